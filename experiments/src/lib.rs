@@ -1,0 +1,1 @@
+//! Internal to pstm: benchmarks and their baselines.

@@ -1,0 +1,48 @@
+//! The edges of one label in one direction, in compressed sparse rows.
+
+use std::ops::Range;
+
+use super::RowSet;
+use crate::VertexHandle;
+use crate::value::Text;
+
+/// For each vertex, a run of neighbours sorted by handle, and so grouped by owning partition.
+#[derive(Debug)]
+pub struct Adjacency {
+    /// The label of all these edges.
+    pub label: Text,
+    /// The vertices that may have a run.
+    pub vertices: RowSet,
+    /// Where each position's run starts in `neighbours`, and then where the last one ends.
+    pub offsets: Vec<u32>,
+    /// The far end of every edge.
+    pub neighbours: Vec<VertexHandle>,
+    /// Every edge's row in its source's partition.
+    pub edge_rows: EdgeRows,
+}
+
+/// The edge-table rows of an adjacency's edges.
+#[derive(Debug)]
+pub enum EdgeRows {
+    /// Consecutive from this row. An edge table is laid out in the order of its outgoing adjacencies.
+    From(u32),
+    /// One for each neighbour.
+    Listed(Vec<u32>),
+}
+
+impl Adjacency {
+    /// Where the edges of the vertex at `row` lie in `neighbours`.
+    #[inline]
+    pub fn run(&self, row: u32) -> Range<u32> {
+        self.vertices.position(row).map_or(0..0, |at| self.offsets[at]..self.offsets[at + 1])
+    }
+
+    /// The edge-table row of the edge at `at` in `neighbours`.
+    #[inline]
+    pub fn edge_row(&self, at: u32) -> u32 {
+        match &self.edge_rows {
+            EdgeRows::From(first) => first + at,
+            EdgeRows::Listed(rows) => rows[at as usize],
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! One partition's share of the graph: its vertices, their properties, and their edges in both directions.
+//!
+//! Names are private to a partition, which looks labels and keys up once per batch. There is no global dictionary
+//! for a cluster to agree on.
+
+mod adjacency;
+mod column;
+mod index;
+mod row_set;
+mod table;
+
+pub use adjacency::{Adjacency, EdgeRows};
+pub use column::{Cells, PropertyColumn, VertexProperty};
+pub use row_set::RowSet;
+pub use table::Table;
+
+use crate::{Layout, PartitionId};
+
+/// A position in the order of commits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Timestamp(pub u64);
+
+impl Timestamp {
+    /// The commit that loads a graph.
+    pub const LOAD: Self = Self(1);
+}
+
+/// One partition's data. It is read only through a [`Snapshot`].
+#[derive(Debug)]
+pub struct Store {
+    layout: Layout,
+    partition: PartitionId,
+    /// Each base with the commit that made it, oldest first. The first is the empty graph.
+    bases: Vec<(Timestamp, Base)>,
+}
+
+/// The compact form of a partition as of one commit.
+#[derive(Debug, Default)]
+struct Base {
+    vertices: Table,
+    /// The edges that leave this partition's vertices.
+    edges: Table,
+    /// One adjacency per edge label, sorted by label.
+    outgoing: Vec<Adjacency>,
+    incoming: Vec<Adjacency>,
+}
+
+impl Store {
+    /// How the graph that this is part of is divided.
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    /// Which part this is.
+    pub fn partition(&self) -> PartitionId {
+        self.partition
+    }
+
+    /// The partition as it stood once `timestamp` had committed.
+    pub fn at(&self, timestamp: Timestamp) -> Snapshot<'_> {
+        let base = &self.bases[self.bases.partition_point(|(commit, _)| *commit <= timestamp) - 1].1;
+        Snapshot { base }
+    }
+}
+
+/// A partition as of one timestamp.
+#[derive(Clone, Copy, Debug)]
+pub struct Snapshot<'a> {
+    base: &'a Base,
+}
+
+impl<'a> Snapshot<'a> {
+    /// The vertices, by [`Layout::row`].
+    pub fn vertices(self) -> &'a Table {
+        &self.base.vertices
+    }
+
+    /// The edges that leave this partition's vertices, by [`crate::EdgeHandle::row`].
+    pub fn edges(self) -> &'a Table {
+        &self.base.edges
+    }
+
+    /// The edges that leave each vertex: one adjacency per label, sorted by label.
+    pub fn outgoing(self) -> &'a [Adjacency] {
+        &self.base.outgoing
+    }
+
+    /// The edges that enter each vertex: one adjacency per label, sorted by label.
+    pub fn incoming(self) -> &'a [Adjacency] {
+        &self.base.incoming
+    }
+}

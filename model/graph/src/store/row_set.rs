@@ -1,0 +1,58 @@
+//! Which rows of a table a column or an adjacency covers.
+
+/// A set of rows, each with a position in the arrays that hold its data.
+///
+/// The three forms keep memory in proportion to the data, however many keys and labels a graph has.
+#[derive(Clone, Debug)]
+pub enum RowSet {
+    /// Every row from `first`, at positions from zero.
+    Range {
+        /// The first row.
+        first: u32,
+        /// How many rows.
+        len: u32,
+    },
+    /// Some rows from `first`. Absent rows take up a position too.
+    Masked {
+        /// The row of bit zero.
+        first: u32,
+        /// A bit per position, lowest first.
+        present: Vec<u64>,
+    },
+    /// These rows, ascending.
+    Listed(Vec<u32>),
+}
+
+impl RowSet {
+    /// The position of `row`, if it is in the set.
+    #[inline]
+    pub fn position(&self, row: u32) -> Option<usize> {
+        match self {
+            Self::Range { first, len } => Some(row.wrapping_sub(*first)).filter(|at| at < len).map(|at| at as usize),
+            Self::Masked { first, present } => {
+                let at = row.wrapping_sub(*first) as usize;
+                (present.get(at / 64)? >> (at % 64) & 1 == 1).then_some(at)
+            }
+            Self::Listed(rows) => rows.binary_search(&row).ok(),
+        }
+    }
+
+    /// The row at `position`.
+    pub fn row(&self, position: usize) -> u32 {
+        match self {
+            Self::Range { first, .. } | Self::Masked { first, .. } => first + position as u32,
+            Self::Listed(rows) => rows[position],
+        }
+    }
+
+    /// Each row with its position, ascending.
+    pub fn iter(&self) -> impl Iterator<Item = (u32, usize)> + '_ {
+        let positions = match self {
+            Self::Range { len, .. } => *len as usize,
+            Self::Masked { present, .. } => present.len() * 64,
+            Self::Listed(rows) => rows.len(),
+        };
+        let masked = matches!(self, Self::Masked { .. });
+        (0..positions).map(|at| (self.row(at), at)).filter(move |&(row, _)| !masked || self.position(row).is_some())
+    }
+}

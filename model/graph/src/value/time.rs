@@ -1,0 +1,60 @@
+//! Instants with an offset from UTC.
+
+use std::fmt;
+
+use jiff::fmt::temporal::Pieces;
+use jiff::tz::Offset;
+use jiff::{Timestamp, civil};
+
+/// An instant, and the offset at which it was written. Ordered by instant, then offset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct DateTime {
+    // Not a `Timestamp` field, whose padding would make every `Value` a word longer.
+    second: i64,
+    nanosecond: i32,
+    offset_seconds: i32,
+}
+
+impl DateTime {
+    /// Reads ISO 8601. A missing time is midnight, and a missing offset is UTC.
+    pub fn parse(text: &str) -> Option<Self> {
+        let pieces = Pieces::parse(text).ok()?;
+        let offset = pieces.to_numeric_offset().unwrap_or(Offset::UTC);
+        let local = pieces.date().to_datetime(pieces.time().unwrap_or(civil::Time::midnight()));
+        Some(Self::new(offset.to_timestamp(local).ok()?, offset))
+    }
+
+    /// The instant `millis` milliseconds after 1970 began in UTC, if it falls within the years -9999 to 9999.
+    pub fn from_epoch_millis(millis: i64) -> Option<Self> {
+        Some(Self::new(Timestamp::from_millisecond(millis).ok()?, Offset::UTC))
+    }
+
+    fn new(instant: Timestamp, offset: Offset) -> Self {
+        Self { second: instant.as_second(), nanosecond: instant.subsec_nanosecond(), offset_seconds: offset.seconds() }
+    }
+
+    /// Nanoseconds since 1970 began in UTC.
+    pub fn epoch_nanos(self) -> i128 {
+        i128::from(self.second) * 1_000_000_000 + i128::from(self.nanosecond)
+    }
+
+    /// Milliseconds since 1970 began in UTC, rounded down.
+    pub fn epoch_millis(self) -> i64 {
+        self.epoch_nanos().div_euclid(1_000_000) as i64
+    }
+
+    /// Seconds east of UTC.
+    pub fn offset_seconds(self) -> i32 {
+        self.offset_seconds
+    }
+}
+
+impl fmt::Display for DateTime {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let instant = Timestamp::new(self.second, self.nanosecond).map_err(|_| fmt::Error)?;
+        match Offset::from_seconds(self.offset_seconds).map_err(|_| fmt::Error)? {
+            Offset::UTC => write!(formatter, "{instant}"),
+            offset => write!(formatter, "{}", instant.display_with_offset(offset)),
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! Gremlin, in the grammar of TinkerPop 3.8.
+
+pub mod syntax;

@@ -1,0 +1,1 @@
+//! Internal to pstm: the partitioned stateful traversal machine.

@@ -1,0 +1,1 @@
+//! Internal to pstm: syntax trees to programs for the machine.

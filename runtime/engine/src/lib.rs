@@ -1,0 +1,1 @@
+//! Internal to pstm: threads and mailboxes that drive the machine.

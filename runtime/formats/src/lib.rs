@@ -1,0 +1,1 @@
+//! Internal to pstm: graph files and generators.

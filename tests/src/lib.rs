@@ -1,0 +1,1 @@
+//! Internal to pstm: end-to-end tests.

@@ -1,0 +1,1 @@
+//! Internal to pstm: the reference interpreter, case generators and answer checks.
