@@ -2,5 +2,6 @@
 
 mod diagnostic;
 pub mod gremlin;
+mod render;
 
 pub use diagnostic::{Diagnostic, Span};

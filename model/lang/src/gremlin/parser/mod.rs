@@ -1,0 +1,141 @@
+//! Recursive descent, with one token in hand. This file reads statements, chains and calls.
+
+mod collection;
+mod faults;
+mod predicate;
+mod term;
+
+use super::lexer::{Kind, Lexer, Token};
+use super::syntax::{Argument, Call, Traversal};
+use super::{MAX_CALLS, MAX_TEXT_BYTES, enums};
+use crate::{Diagnostic, Span};
+
+type Parsed<T> = Result<T, Diagnostic>;
+
+/// Parses one query, such as `g.V().count()`.
+pub fn parse(text: &str) -> Result<Traversal, Diagnostic> {
+    let mut parser = Parser::new(text)?;
+    let traversal = parser.statement()?;
+    if parser.next.kind != Kind::End {
+        return Err(Diagnostic::new(parser.next.span, "expected one query, but a second starts here")
+            .help("run them one at a time"));
+    }
+    Ok(traversal)
+}
+
+/// Parses any number of queries. The `;` between two of them is optional, as it is in TinkerPop.
+pub fn parse_script(text: &str) -> Result<Vec<Traversal>, Diagnostic> {
+    let mut parser = Parser::new(text)?;
+    let mut statements = Vec::new();
+    while parser.next.kind != Kind::End {
+        statements.push(parser.statement()?);
+    }
+    Ok(statements)
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    lexer: Lexer<'a>,
+    /// The first token not yet taken.
+    next: Token,
+    /// The last token taken.
+    previous: Span,
+    /// How many arguments enclose this point.
+    depth: u32,
+    /// The deepest nesting of `and`, `or` and `negate` in what has been read of the innermost argument.
+    connectives: u32,
+    calls: u32,
+    range_values: u64,
+}
+
+impl<'a> Parser<'a> {
+    fn new(text: &'a str) -> Parsed<Self> {
+        if text.len() > MAX_TEXT_BYTES {
+            let message = format!("the query is longer than {} MiB", MAX_TEXT_BYTES >> 20);
+            return Err(Diagnostic::new(Span::default(), message).help("pass large values as parameters"));
+        }
+        let mut lexer = Lexer::new(text);
+        let next = lexer.next_token();
+        Ok(Self { text, lexer, next, previous: Span::default(), depth: 0, connectives: 0, calls: 0, range_values: 0 })
+    }
+
+    /// Takes the next token.
+    fn advance(&mut self) -> Span {
+        self.previous = std::mem::replace(&mut self.next, self.lexer.next_token()).span;
+        self.previous
+    }
+
+    /// Takes the next token if it is a `kind`.
+    fn eat(&mut self, kind: Kind) -> bool {
+        let found = self.next.kind == kind;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    fn expect(&mut self, kind: Kind, description: &str) -> Parsed<Span> {
+        if self.next.kind == kind { Ok(self.advance()) } else { Err(self.unexpected(description)) }
+    }
+
+    /// Whether the next tokens are a word and then a `kind`.
+    fn at_word_before(&self, kind: Kind) -> bool {
+        self.next.kind == Kind::Word && self.lexer.clone().next_token().kind == kind
+    }
+
+    fn statement(&mut self) -> Parsed<Traversal> {
+        if !self.at_word_before(Kind::Dot) || self.next.span.of(self.text) == "__" {
+            return Err(self.missing_source());
+        }
+        self.calls = 0;
+        let source = self.advance();
+        let traversal = self.chain(Some(source.of(self.text).into()), source, Vec::with_capacity(16))?;
+        if !matches!(self.next.kind, Kind::End | Kind::Semicolon) && !self.at_word_before(Kind::Dot) {
+            return Err(self.unexpected("`.` or the end of the query"));
+        }
+        while self.eat(Kind::Semicolon) {}
+        Ok(traversal)
+    }
+
+    /// Reads every `.name(...)` that follows `calls`.
+    fn chain(&mut self, source: Option<String>, start: Span, mut calls: Vec<Call>) -> Parsed<Traversal> {
+        while self.eat(Kind::Dot) {
+            let name = self.expect(Kind::Word, "the name of a step")?;
+            calls.push(self.call(name)?);
+        }
+        Ok(Traversal { source, calls, span: start.to(self.previous) })
+    }
+
+    /// Reads the parentheses that follow `name`.
+    fn call(&mut self, name: Span) -> Parsed<Call> {
+        if self.next.kind != Kind::OpenParen {
+            return Err(self.missing_parentheses(name));
+        }
+        self.calls += 1;
+        if self.calls > MAX_CALLS {
+            return Err(faults::over_limit(name, "the query makes", MAX_CALLS.into(), "calls"));
+        }
+        let open = self.advance();
+        let mut arguments = self.separated(open, Kind::CloseParen, Self::argument)?;
+        // Only where a type is awaited: anywhere else, `int` and `vertex` are good names for parameters.
+        if let ("asNumber" | "typeOf", [Argument { term, span }]) = (name.of(self.text), &mut arguments[..])
+            && let Some(member) = enums::type_named(span.of(self.text)).filter(|_| span.of(self.text) != "null")
+        {
+            *term = member;
+        }
+        Ok(Call { name: name.of(self.text).into(), arguments, span: name })
+    }
+
+    /// Reads items between commas, and then the bracket that closes `open`.
+    fn separated<T>(&mut self, open: Span, close: Kind, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let mut items = Vec::new();
+        while !self.eat(close) {
+            let is_separated = items.is_empty() || self.eat(Kind::Comma);
+            if !is_separated || self.next.kind == Kind::End {
+                return Err(self.unclosed(open));
+            }
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+}
