@@ -1,5 +1,6 @@
 //! Internal to pstm: values, ids, the partition function and one partition's store.
 
+pub mod build;
 mod handle;
 pub mod hash;
 mod id;

@@ -83,7 +83,7 @@ pub struct PropertyColumn {
 }
 
 impl PropertyColumn {
-    pub(super) fn new(key: Text, rows: RowSet, cells: Cells) -> Self {
+    pub(crate) fn new(key: Text, rows: RowSet, cells: Cells) -> Self {
         Self { key, rows, cells, index: OnceCell::new() }
     }
 

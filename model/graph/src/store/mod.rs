@@ -36,16 +36,21 @@ pub struct Store {
 
 /// The compact form of a partition as of one commit.
 #[derive(Debug, Default)]
-struct Base {
-    vertices: Table,
+pub(crate) struct Base {
+    pub(crate) vertices: Table,
     /// The edges that leave this partition's vertices.
-    edges: Table,
+    pub(crate) edges: Table,
     /// One adjacency per edge label, sorted by label.
-    outgoing: Vec<Adjacency>,
-    incoming: Vec<Adjacency>,
+    pub(crate) outgoing: Vec<Adjacency>,
+    pub(crate) incoming: Vec<Adjacency>,
 }
 
 impl Store {
+    /// A partition that is empty until [`Timestamp::LOAD`], and `base` from then on.
+    pub(crate) fn loaded(layout: Layout, partition: PartitionId, base: Base) -> Self {
+        Self { layout, partition, bases: vec![(Timestamp(0), Base::default()), (Timestamp::LOAD, base)] }
+    }
+
     /// How the graph that this is part of is divided.
     pub fn layout(&self) -> Layout {
         self.layout

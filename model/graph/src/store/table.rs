@@ -25,7 +25,7 @@ impl Default for Table {
 }
 
 impl Table {
-    pub(super) fn new(len: u32, ids: Cells, labels: Cells, mut properties: Vec<PropertyColumn>) -> Self {
+    pub(crate) fn new(len: u32, ids: Cells, labels: Cells, mut properties: Vec<PropertyColumn>) -> Self {
         properties.sort_by(|left, right| left.key.cmp(&right.key));
         Self { len, ids, labels, properties, id_index: OnceCell::new() }
     }
@@ -66,8 +66,12 @@ impl Table {
         self.id_index().candidates(hash::of(&wanted)).find(|&row| IdKey::of(&self.ids.first(row as usize)) == wanted)
     }
 
-    /// Built while loading for vertices, and on first use for edges, which few queries look up by id.
-    pub(super) fn id_index(&self) -> &HashIndex {
+    /// Builds the id index now. Loading does so for vertices; edges, which few queries look up by id, wait for first use.
+    pub(crate) fn index_ids(&self) {
+        self.id_index();
+    }
+
+    fn id_index(&self) -> &HashIndex {
         let entry = |row: u32| (hash::of(&IdKey::of(&self.ids.first(row as usize))), row);
         self.id_index.get_or_init(|| HashIndex::new((0..self.len).map(entry)))
     }
