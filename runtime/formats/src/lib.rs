@@ -1,1 +1,20 @@
 //! Internal to pstm: graph files and generators.
+//!
+//! [`load`] works in three steps. `source` decides what each path holds, `text` parses the files in parallel chunks
+//! into columnar batches, and [`pstm_graph::build`] turns the batches into stores.
+
+mod csv;
+mod detect;
+mod error;
+mod format;
+mod generate;
+mod list;
+mod load;
+mod source;
+mod text;
+mod threads;
+
+pub use error::LoadError;
+pub use generate::{Written, generate};
+pub use load::{Loaded, load};
+pub use threads::Progress;

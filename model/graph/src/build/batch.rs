@@ -101,6 +101,12 @@ impl LabelColumn {
         if self.names.get(self.last as usize).is_none_or(|last| **last != *label) {
             self.switch_to(label);
         }
+        self.repeat_last();
+    }
+
+    /// Appends a row with the label of the row before.
+    #[inline]
+    pub fn repeat_last(&mut self) {
         if self.names.len() > 1 {
             self.codes.push(self.last);
         }

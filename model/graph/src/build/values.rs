@@ -139,18 +139,6 @@ impl Values {
         }
     }
 
-    /// Gives back the spare room left by growing.
-    pub fn shrink_to_fit(&mut self) {
-        match self {
-            Self::SmallLongs(values) => values.shrink_to_fit(),
-            Self::Longs(values) => values.shrink_to_fit(),
-            Self::Ints(values) => values.shrink_to_fit(),
-            Self::Doubles(values) => values.shrink_to_fit(),
-            Self::Texts { text, .. } => text.shrink_to_fit(),
-            Self::Mixed(values) => values.shrink_to_fit(),
-        }
-    }
-
     /// Appends an id of any type. A key borrows a double as a `Value`, so ids are never [`Self::Doubles`].
     pub fn push_id(&mut self, id: Value) {
         if matches!(id, Value::Double(_)) && self.is_empty() {

@@ -1,0 +1,10 @@
+//! Gremlin CSV, the format of Amazon Neptune's loader.
+
+mod field;
+mod header;
+mod kind;
+mod record;
+
+pub(crate) use header::Header;
+pub(crate) use kind::parse_double;
+pub(crate) use record::read_record;

@@ -1,0 +1,69 @@
+//! Why a graph could not be loaded or generated.
+
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+/// A fault, with as much of its place as is known.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LoadError {
+    /// The file, folder or generator spec at fault.
+    pub path: Option<PathBuf>,
+    /// The line of that file, from one.
+    pub line: Option<u64>,
+    /// What is wrong and, where it is clear, how to put it right.
+    pub cause: String,
+}
+
+impl LoadError {
+    pub(crate) fn new(path: impl AsRef<Path>, cause: impl Into<String>) -> Self {
+        Self { path: Some(path.as_ref().to_owned()), line: None, cause: cause.into() }
+    }
+
+    pub(crate) fn unplaced(cause: impl Into<String>) -> Self {
+        Self { path: None, line: None, cause: cause.into() }
+    }
+
+    pub(crate) fn io(path: &Path, error: &io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::NotFound => Self::new(path, "no such file or folder"),
+            io::ErrorKind::UnexpectedEof => Self::new(path, "the file shrank while it was being read"),
+            _ => Self::new(path, error.to_string()),
+        }
+    }
+
+    /// The path and line, as in `nodes.csv, line 3`.
+    pub(crate) fn place(&self) -> Option<String> {
+        let path = self.path.as_ref()?.display();
+        Some(self.line.map_or_else(|| path.to_string(), |line| format!("{path}, line {line}")))
+    }
+}
+
+impl fmt::Display for LoadError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.place() {
+            Some(place) => write!(out, "{place}: {}", self.cause),
+            None => out.write_str(&self.cause),
+        }
+    }
+}
+
+impl std::error::Error for LoadError {}
+
+/// A user's text as a message shows it: in backticks, short, and with invisible characters spelled out.
+pub(crate) fn shown(text: &str) -> String {
+    const MOST: usize = 60;
+    let mut shown = String::from("`");
+    for character in text.chars().take(MOST) {
+        match character {
+            '"' | '\'' | '\\' => shown.push(character),
+            _ => shown.extend(character.escape_debug()),
+        }
+    }
+    shown + if text.chars().nth(MOST).is_some() { "...`" } else { "`" }
+}
+
+/// A number with its noun, as in `1 field` and `2 fields`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

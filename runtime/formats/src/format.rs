@@ -1,0 +1,98 @@
+//! The text formats, and the columns that they all parse into.
+
+use std::mem;
+
+use pstm_graph::build::{Column, EdgeBatch, LabelColumn, Values, VertexBatch};
+use pstm_graph::value::Text;
+
+use crate::text::Parsed;
+use crate::{csv, list};
+
+/// The label of a vertex that is given none.
+pub(crate) const VERTEX_LABEL: &str = "vertex";
+/// The label of an edge that is given none.
+pub(crate) const EDGE_LABEL: &str = "edge";
+
+/// How to read a file's records.
+#[derive(Debug)]
+pub(crate) enum Format {
+    /// Gremlin CSV, of vertices or of edges.
+    Csv(csv::Header),
+    /// `source target [weight]`. Unless it is `paired` with a list of vertices, its ends become vertices.
+    EdgeList { paired: bool },
+    /// `id [value]`.
+    VertexList,
+}
+
+/// Some consecutive vertices, or edges.
+#[derive(Default)]
+pub(crate) struct Rows {
+    pub(crate) len: usize,
+    pub(crate) ids: Column,
+    pub(crate) labels: LabelColumn,
+    /// The last row's label as the file spells it, so that a repeat need not be parsed.
+    pub(crate) last_label_cell: Vec<u8>,
+    pub(crate) from: Values,
+    pub(crate) to: Values,
+    pub(crate) properties: Vec<(Text, Column)>,
+}
+
+impl Format {
+    pub(crate) fn holds_edges(&self) -> bool {
+        match self {
+            Self::Csv(header) => header.holds_edges,
+            Self::EdgeList { .. } => true,
+            Self::VertexList => false,
+        }
+    }
+
+    /// Whether the file says what type its elements' own ids have.
+    pub(crate) fn types_its_ids(&self) -> bool {
+        matches!(self, Self::Csv(header) if header.types_its_ids())
+    }
+
+    pub(crate) fn empty_rows(&self) -> Rows {
+        let (keys, labelled) = match self {
+            Self::Csv(header) => (header.keys.clone(), header.has_labels()),
+            Self::EdgeList { .. } => (vec!["weight".into()], false),
+            Self::VertexList => (vec!["value".into()], false),
+        };
+        let default_label = if self.holds_edges() { EDGE_LABEL } else { VERTEX_LABEL };
+        Rows {
+            labels: if labelled { LabelColumn::default() } else { LabelColumn::same(default_label) },
+            properties: keys.into_iter().map(|key| (key, Column::default())).collect(),
+            ..Rows::default()
+        }
+    }
+
+    /// Adds the record at `at` to `rows`, unless it is blank or a comment. Gives the place of the line break that
+    /// ends it, or the end of `text`.
+    #[inline]
+    pub(crate) fn read_record(&self, text: &str, at: usize, rows: &mut Rows) -> Parsed<usize> {
+        match self {
+            Self::Csv(header) => csv::read_record(header, text, at, rows),
+            Self::EdgeList { .. } => list::read_edge(text, at, rows),
+            Self::VertexList => list::read_vertex(text, at, rows),
+        }
+    }
+
+    /// Gives one type to each column whose type shows only in the whole of a file.
+    pub(crate) fn settle_types<'a>(&self, file: impl Iterator<Item = &'a mut Rows>) {
+        let extras = file.filter_map(|rows| Some(rows.properties.first_mut()?.1.values_mut()));
+        match self {
+            Self::Csv(_) => {}
+            Self::EdgeList { .. } => list::settle_weights(extras.collect()),
+            Self::VertexList => list::settle_values(extras.collect()),
+        }
+    }
+}
+
+impl Rows {
+    pub(crate) fn into_vertices(mut self) -> VertexBatch {
+        VertexBatch { ids: mem::take(self.ids.values_mut()), labels: self.labels, properties: self.properties }
+    }
+
+    pub(crate) fn into_edges(self) -> EdgeBatch {
+        EdgeBatch { ids: self.ids, labels: self.labels, from: self.from, to: self.to, properties: self.properties }
+    }
+}

@@ -1,0 +1,163 @@
+//! Lists with fields apart by whitespace: SNAP's edge lists, and Graphalytics' `.e` and `.v` files.
+
+use pstm_graph::build::Values;
+use pstm_graph::{IdKey, Value};
+
+use crate::csv::parse_double;
+use crate::error::{counted, shown};
+use crate::format::Rows;
+use crate::text::{Fault, Parsed, is_break, plain_integer};
+
+/// The fields of a line, without any comment.
+pub(crate) fn fields(line: &str) -> impl Iterator<Item = &str> + Clone {
+    // After the first field only a lone mark starts a comment, so that a target may be `#hashtag`.
+    let is_comment = |&(index, field): &(usize, &str)| match index {
+        0 | 2.. => field.starts_with(['#', '%']),
+        1 => field == "#" || field == "%",
+    };
+    line.split_whitespace().enumerate().take_while(move |field| !is_comment(field)).map(|(_, field)| field)
+}
+
+/// Reads `source target [weight]`.
+#[inline]
+pub(crate) fn read_edge(text: &str, at: usize, rows: &mut Rows) -> Parsed<usize> {
+    let Some((from, to, weight, end)) = integer_edge(text.as_bytes(), at) else {
+        return read_any_edge(text, at, rows);
+    };
+    push_edge(rows, IdKey::Integer(from), IdKey::Integer(to), weight.map(Value::Long));
+    Ok(end)
+}
+
+/// The usual line: plain integers with one space or tab between them.
+#[inline]
+fn integer_edge(bytes: &[u8], at: usize) -> Option<(i64, i64, Option<i64>, usize)> {
+    let following = |end: usize| matches!(bytes.get(end)?, b' ' | b'\t').then(|| plain_integer(bytes, end + 1))?;
+    let (from, end) = plain_integer(bytes, at)?;
+    let (to, end) = following(end)?;
+    let (weight, end) = following(end).map_or((None, end), |(weight, end)| (Some(weight), end));
+    is_break(*bytes.get(end)?).then_some((from, to, weight, end))
+}
+
+fn read_any_edge(text: &str, at: usize, rows: &mut Rows) -> Parsed<usize> {
+    let line = line_at(text, at);
+    if let Some((from, to, weight)) = parse_edge(line).map_err(|cause| Fault::new(at, cause))? {
+        push_edge(rows, from, to, weight);
+    }
+    Ok(at + line.len())
+}
+
+/// The source, target and weight on a line, unless it is blank or a comment.
+pub(crate) fn parse_edge(line: &str) -> Result<Option<(IdKey<'_>, IdKey<'_>, Option<Value>)>, String> {
+    let mut rest = fields(line);
+    match [rest.next(), rest.next(), rest.next(), rest.next()] {
+        [None, ..] => Ok(None),
+        [Some(from), Some(to), weight, None] => Ok(Some((id(from)?, id(to)?, weight.map(parse_weight).transpose()?))),
+        _ => Err(wrong_count(line, "`source target` or `source target weight`")),
+    }
+}
+
+#[inline]
+fn push_edge(rows: &mut Rows, from: IdKey<'_>, to: IdKey<'_>, weight: Option<Value>) {
+    rows.from.push_untyped(from);
+    rows.to.push_untyped(to);
+    if let Some(weight) = weight {
+        let weights = rows.properties[0].1.at(rows.len);
+        match (&mut *weights, weight) {
+            (Values::Doubles(weights), Value::Long(whole)) => weights.push(whole as f64),
+            (_, weight @ Value::Double(_)) => {
+                widen_to_doubles(weights);
+                weights.push(weight);
+            }
+            (_, weight) => weights.push(weight),
+        }
+    }
+    rows.len += 1;
+}
+
+/// Reads `id [value]`. The value stays text until [`settle_values`].
+pub(crate) fn read_vertex(text: &str, at: usize, rows: &mut Rows) -> Parsed<usize> {
+    let line = line_at(text, at);
+    let mut rest = fields(line);
+    match [rest.next(), rest.next(), rest.next()] {
+        [None, ..] => {}
+        [Some(vertex), value, None] => {
+            rows.ids.at(rows.len).push_untyped(id(vertex).map_err(|cause| Fault::new(at, cause))?);
+            value.inspect(|value| rows.properties[0].1.at(rows.len).push_text(value));
+            rows.len += 1;
+        }
+        _ => return Err(Fault::new(at, wrong_count(line, "`id` or `id value`"))),
+    }
+    Ok(at + line.len())
+}
+
+fn line_at(text: &str, at: usize) -> &str {
+    let rest = &text[at..];
+    &rest[..memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len())]
+}
+
+fn wrong_count(line: &str, expected: &str) -> String {
+    let found = counted(fields(line).count(), "field");
+    let hint = if line.contains([',', ';', '|']) { SEPARATOR_HINT } else { "" };
+    format!("expected {expected}, but {} has {found}{hint}", shown(line.trim()))
+}
+
+const SEPARATOR_HINT: &str = "; separate fields with spaces or tabs, or give CSV a header such as `~from,~to`";
+
+/// Refuses the ids that are far more likely to be remains of another dialect than names.
+fn id(field: &str) -> Result<IdKey<'_>, String> {
+    let key = IdKey::of_text(field);
+    let fault = match key {
+        IdKey::Integer(_) => return Ok(key),
+        _ if field.contains(|character: char| character.is_control() || character == '\u{feff}') => {
+            "holds an invisible character"
+        }
+        _ if field.starts_with('"') => "is in quotes, which only CSV may use",
+        _ if field.ends_with([',', ';', '|']) || field.starts_with([',', ';', '|']) => {
+            return Err(format!("the id {} holds a separator{SEPARATOR_HINT}", shown(field)));
+        }
+        _ => return Ok(key),
+    };
+    Err(format!("the id {} {fault}", shown(field)))
+}
+
+fn parse_weight(field: &str) -> Result<Value, String> {
+    let number = field.parse().ok().map(Value::Long).or_else(|| parse_double(field).map(Value::Double));
+    number.ok_or_else(|| format!("the weight {} is not a number", shown(field)))
+}
+
+fn widen_to_doubles(numbers: &mut Values) {
+    if !matches!(numbers, Values::Doubles(_)) {
+        *numbers = Values::Doubles((0..numbers.len()).filter_map(|index| numbers.get(index).as_double()).collect());
+    }
+}
+
+/// A file's weights are longs if all are integers, and otherwise all doubles.
+pub(crate) fn settle_weights(pieces: Vec<&mut Values>) {
+    if pieces.iter().any(|weights| matches!(weights, Values::Doubles(_))) {
+        pieces.into_iter().for_each(widen_to_doubles);
+    }
+}
+
+/// A file's values are longs if all are plain integers, doubles if all are numbers, and otherwise stay text.
+pub(crate) fn settle_values(mut pieces: Vec<&mut Values>) {
+    let long = |text: &str| match IdKey::of_text(text) {
+        IdKey::Integer(long) => Some(Value::Long(long)),
+        _ => None,
+    };
+    // Digits that are not a plain integer, such as `007` or a number of twenty digits, would not survive as a double.
+    let double = |text: &str| {
+        let is_code = text.bytes().all(|byte| byte.is_ascii_digit()) && long(text).is_none();
+        parse_double(text).filter(|_| !is_code).map(Value::Double)
+    };
+    let convert = |parse: &dyn Fn(&str) -> Option<Value>, texts: &Values| {
+        let mut numbers = Values::default();
+        for index in 0..texts.len() {
+            numbers.push(parse(texts.get(index).as_text()?)?);
+        }
+        Some(numbers)
+    };
+    let convert_all = |parse| pieces.iter().map(|texts| convert(parse, texts)).collect::<Option<Vec<_>>>();
+    if let Some(numbers) = convert_all(&long).or_else(|| convert_all(&double)) {
+        pieces.iter_mut().zip(numbers).for_each(|(piece, numbers)| **piece = numbers);
+    }
+}

@@ -1,0 +1,153 @@
+//! Turns what the user named into documents and generators.
+
+use std::collections::HashSet;
+use std::ffi::OsStr;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::LoadError;
+use crate::detect::{Sample, extension};
+use crate::generate::Spec;
+use crate::text::Document;
+
+/// Something that yields vertices or edges.
+pub(crate) enum Source {
+    File(Document),
+    Generator { name: String, spec: Spec },
+}
+
+impl Source {
+    pub(crate) fn gives_vertices(&self) -> bool {
+        !matches!(self, Self::File(document) if document.format.holds_edges())
+    }
+}
+
+/// The sources of one graph. A file that is named twice, or by itself and by its folder, is there once.
+#[derive(Default)]
+pub(crate) struct Sources {
+    pub(crate) found: Vec<Source>,
+    pub(crate) skipped: Vec<PathBuf>,
+    seen: HashSet<PathBuf>,
+}
+
+/// How sure it is that a file in a folder is part of the graph. Only the surest kind present is loaded, so that notes
+/// beside a graph do not become edges.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Evidence {
+    /// A plain text file that reads as edges between names.
+    PairsOfWords,
+    /// A plain text file that reads as edges between integers.
+    PairsOfIntegers,
+    /// Its header or its ending says so.
+    Declared,
+}
+
+/// How the names of the files that come with a data set begin.
+const PAPERWORK: [&str; 12] = [
+    "readme",
+    "license",
+    "licence",
+    "copying",
+    "copyright",
+    "notice",
+    "credits",
+    "authors",
+    "changelog",
+    "citation",
+    "requirements",
+    "checksum",
+];
+
+impl Sources {
+    pub(crate) fn find(names: &[impl AsRef<OsStr>]) -> Result<Self, LoadError> {
+        let mut sources = Self::default();
+        for name in names {
+            let path = Path::new(name);
+            match path.to_str().filter(|name| name.starts_with(Spec::PREFIX)) {
+                Some(name) => sources.found.push(Source::Generator { name: name.to_owned(), spec: Spec::parse(name)? }),
+                None if path.as_os_str().is_empty() => return Err(LoadError::unplaced("the graph's path is empty")),
+                None if path.is_dir() => sources.add_folder(path)?,
+                None => sources.add_file(path, Sample::take(path)??)?,
+            }
+        }
+        sources.skipped.retain(|path| !sources.seen.contains(&identity(path)));
+        Ok(sources)
+    }
+
+    /// Adds a file, and with it the other file of a Graphalytics pair.
+    fn add_file(&mut self, path: &Path, sample: Sample) -> Result<(), LoadError> {
+        if !self.seen.insert(identity(path)) {
+            return Ok(());
+        }
+        let partner = [("v", "e"), ("e", "v"), ("V", "E"), ("E", "V")]
+            .into_iter()
+            .find(|(own, _)| path.extension() == Some(own.as_ref()))
+            .map(|(_, other)| path.with_extension(other))
+            .filter(|partner| partner.is_file());
+        self.found.push(Source::File(sample.into_document(partner.is_some())?));
+        partner.map_or(Ok(()), |partner| self.add_file(&partner, Sample::take(&partner)??))
+    }
+
+    fn add_folder(&mut self, folder: &Path) -> Result<(), LoadError> {
+        let listing = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+        let mut paths: Vec<PathBuf> = listing.map_err(|error| LoadError::io(folder, &error))?;
+        paths.sort();
+        let judged = paths.iter().map(|path| judge(path)).collect::<Result<Vec<_>, _>>()?;
+        let Some(&surest) = judged.iter().flatten().max() else { return Err(nothing_loadable(folder, &paths)) };
+        for (path, evidence) in paths.into_iter().zip(judged) {
+            if evidence == Some(surest) {
+                self.add_file(&path, Sample::take(&path)??)?;
+            } else {
+                self.skipped.push(path);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn identity(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+}
+
+/// Why a file of a folder should be loaded, if it should. A file that claims to be part of the graph but cannot be
+/// read is an error: skipping it would pass a part off as the whole.
+fn judge(path: &Path) -> Result<Option<Evidence>, LoadError> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    if path.is_dir() || name.starts_with('.') || name.starts_with("~$") || name.ends_with('~') {
+        return Ok(None);
+    }
+    let is_paperwork = PAPERWORK.iter().any(|start| name.starts_with(start));
+    let declared = |yes: bool| yes.then_some(Evidence::Declared);
+    Ok(match extension(path).as_str() {
+        "v" | "e" | "el" | "wel" | "edges" | "edgelist" => Some(Evidence::Declared),
+        "csv" => declared(Sample::take(path)??.is_gremlin_csv()),
+        "txt" | "tsv" => Sample::take(path)?.ok().and_then(|sample| {
+            if sample.opens_with_header() || !is_paperwork && name.ends_with(".tsv") && sample.is_gremlin_csv() {
+                Some(Evidence::Declared)
+            } else if is_paperwork {
+                None
+            } else if sample.is_mostly_edges(true) {
+                Some(Evidence::PairsOfIntegers)
+            } else {
+                sample.is_mostly_edges(false).then_some(Evidence::PairsOfWords)
+            }
+        }),
+        "" if !is_paperwork => declared(matches!(Sample::take(path), Ok(Ok(sample)) if sample.opens_with_header())),
+        _ => None,
+    })
+}
+
+fn nothing_loadable(folder: &Path, paths: &[PathBuf]) -> LoadError {
+    const MOST: usize = 5;
+    let names: Vec<_> = paths.iter().take(MOST).flat_map(|path| path.file_name()).map(OsStr::to_string_lossy).collect();
+    let more = if paths.len() > MOST { ", ..." } else { "" };
+    let cause = if paths.is_empty() {
+        "nothing to load: the folder is empty".to_owned()
+    } else {
+        format!(
+            "nothing to load: no Gremlin CSV, edge list or Graphalytics file among {}{more}; name a file to see why",
+            names.join(", ")
+        )
+    };
+    LoadError::new(folder, cause)
+}

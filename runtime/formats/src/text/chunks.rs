@@ -1,0 +1,147 @@
+//! Parses files in parallel, a chunk at a time.
+//!
+//! A chunk owns the records that start in its range of bytes. Its job cannot know whether the range opens inside a
+//! quoted field, so it guesses that the next line starts a record. Afterwards each guess is checked against where the
+//! chunk before really ended, and a chunk that guessed wrong is parsed again.
+
+use std::ops::Range;
+
+use pstm_graph::build::Executor;
+
+use super::{Parsed, TextFile, is_break};
+use crate::LoadError;
+use crate::format::{Format, Rows};
+use crate::threads::Threads;
+
+/// How much of a file makes one job.
+pub(crate) const CHUNK_BYTES: u64 = 4 << 20;
+/// How far past its range a job reads to finish its last record: at first, and if that is not enough.
+const OVERHANGS: [u64; 3] = [1 << 14, 1 << 20, 64 << 20];
+
+/// A file whose format is known.
+#[derive(Debug)]
+pub(crate) struct Document {
+    pub(crate) file: TextFile,
+    pub(crate) format: Format,
+    /// Where the records start, after any header.
+    pub(crate) body: u64,
+}
+
+/// The records that start in a range of a file.
+pub(crate) struct Chunk {
+    /// From the start of the first record to where the next chunk takes over.
+    pub(crate) bytes: Range<u64>,
+    pub(crate) rows: Rows,
+}
+
+/// A failure whose line has not been counted, as it may come of a wrong guess.
+enum Failure {
+    At(u64, String),
+    Io(LoadError),
+}
+
+/// The chunks of each document, in order.
+pub(crate) fn read_all(
+    documents: &[&Document],
+    chunk_bytes: u64,
+    threads: &Threads<'_>,
+) -> Result<Vec<Vec<Chunk>>, LoadError> {
+    let jobs = documents.iter().flat_map(|&document| document.ranges(chunk_bytes).map(move |range| (document, range)));
+    threads.progress.stage("reading", documents.iter().map(|document| document.file.len - document.body).sum());
+    let guesses = threads.map(jobs.collect(), |(document, range)| {
+        let start = document.guess_start(&range);
+        let guess = start.map(|start| (start, document.parse(start..range.end, usize::MAX)));
+        threads.progress.advance(range.end - range.start);
+        guess
+    });
+
+    let mut guesses = guesses.into_iter();
+    let confirm = |document: &&Document| {
+        let (mut chunks, mut start) = (Vec::new(), document.body);
+        for (range, guess) in document.ranges(chunk_bytes).zip(&mut guesses) {
+            let parsed = match guess {
+                Some((guessed, parsed)) if guessed == start => parsed,
+                _ => document.parse(start..range.end, usize::MAX),
+            };
+            let chunk = parsed.map_err(|failure| document.explain(failure))?;
+            start = chunk.bytes.end;
+            chunks.push(chunk);
+        }
+        Ok(chunks)
+    };
+    documents.iter().map(confirm).collect()
+}
+
+impl Document {
+    /// An error on the line where a row of the chunk at `bytes` starts.
+    pub(crate) fn error_at_row(&self, bytes: Range<u64>, row: usize, cause: String) -> LoadError {
+        match self.parse(bytes, row) {
+            Ok(before) => self.file.error_at(before.bytes.end, cause),
+            Err(failure) => self.explain(failure),
+        }
+    }
+
+    fn explain(&self, failure: Failure) -> LoadError {
+        match failure {
+            Failure::At(offset, cause) => self.file.error_at(offset, cause),
+            Failure::Io(error) => error,
+        }
+    }
+
+    fn ranges(&self, chunk_bytes: u64) -> impl Iterator<Item = Range<u64>> + use<> {
+        let len = self.file.len;
+        (self.body..len).step_by(chunk_bytes as usize).map(move |start| start..len.min(start + chunk_bytes))
+    }
+
+    /// The first line start in `range`, if one is near.
+    fn guess_start(&self, range: &Range<u64>) -> Option<u64> {
+        if range.start == self.body {
+            return Some(self.body);
+        }
+        let bytes = self.file.read(range.start - 1..range.start + OVERHANGS[0]).ok()?;
+        Some(range.start + memchr::memchr2(b'\n', b'\r', &bytes)? as u64)
+    }
+
+    /// Parses the records that start in `range`, the first of them at its very start, and stops before row `stop`.
+    fn parse(&self, range: Range<u64>, stop: usize) -> Result<Chunk, Failure> {
+        let owned = range.end.saturating_sub(range.start) as usize;
+        if owned == 0 {
+            return Ok(Chunk { bytes: range.start..range.start, rows: self.format.empty_rows() });
+        }
+        let mut unfinished = 0;
+        for overhang in OVERHANGS {
+            let bytes = self.file.read(range.start..range.end + overhang).map_err(Failure::Io)?;
+            let is_rest = range.end + overhang >= self.file.len;
+            let whole_lines = memchr::memrchr2(b'\n', b'\r', &bytes).map_or(0, |at| at + 1);
+            let end = if is_rest { bytes.len() } else { whole_lines };
+            if end < owned {
+                unfinished = end;
+                continue;
+            }
+            let text = TextFile::decode(&bytes[..end], range.start).map_err(|(at, cause)| Failure::At(at, cause))?;
+            match self.records(text, owned, stop) {
+                Ok((rows, end)) => return Ok(Chunk { bytes: range.start..range.start + end as u64, rows }),
+                Err(fault) if fault.cut_short && !is_rest => unfinished = fault.at,
+                Err(fault) => return Err(Failure::At(range.start + fault.at as u64, fault.cause)),
+            }
+        }
+        let cause = format!("this record is longer than {} MiB; is a closing quote missing?", OVERHANGS[2] >> 20);
+        Err(Failure::At(range.start + unfinished as u64, cause))
+    }
+
+    /// The rows of the records that start in `text[..owned]`, and where the next record may start.
+    fn records(&self, text: &str, owned: usize, stop: usize) -> Parsed<(Rows, usize)> {
+        let (mut rows, mut at) = (self.format.empty_rows(), 0);
+        while at < owned {
+            let start = at;
+            if !is_break(text.as_bytes()[at]) {
+                at = self.format.read_record(text, at, &mut rows)?;
+            }
+            if rows.len > stop {
+                return Ok((rows, start));
+            }
+            at += 1;
+        }
+        Ok((rows, at))
+    }
+}
