@@ -1,1 +1,42 @@
-//! Internal to pstm: A graph database that answers Gremlin on a partitioned stateful traversal machine.
+//! A graph database that answers Gremlin on a partitioned stateful traversal machine.
+//!
+//! Open a [`Graph`], prepare a [`Query`], and iterate its [`Results`]:
+//!
+//! ```
+//! use pstm::{Graph, Value};
+//!
+//! let graph = Graph::open("gen:social,vertices=1000,edges=20000")?;
+//!
+//! let vertices = graph.query("g.V().count()")?.next().transpose()?;
+//! assert_eq!(vertices, Some(Value::Long(1000)));
+//!
+//! let mut heaviest = graph.prepare(
+//!     "g.V($start).repeat(both()).times($k).emit().dedup().order().by('weight', desc).limit(3)",
+//! )?;
+//! for result in heaviest.param("start", 1).param("k", 2).run()? {
+//!     if let Value::Vertex(vertex) = result? {
+//!         println!("{} weighs {:?}", vertex.id(), vertex.property("weight"));
+//!     }
+//! }
+//! # Ok::<(), pstm::Error>(())
+//! ```
+//!
+//! The default feature `program` builds the `pstm` program. The library does not need it.
+
+mod builder;
+mod error;
+mod graph;
+mod memory;
+mod progress;
+mod query;
+mod results;
+pub mod value;
+
+pub use builder::GraphBuilder;
+pub use error::{Error, ErrorKind};
+pub use graph::Graph;
+pub use progress::Progress;
+pub use query::Query;
+pub use results::{CancelHandle, Results};
+#[doc(inline)]
+pub use value::{Edge, Path, Value, Vertex};

@@ -1,0 +1,91 @@
+//! The `table` format. Columns are aligned a page at a time, so that a long answer is never held.
+
+use std::io::Write;
+
+use comfy_table::{Cell, CellAlignment, ContentArrangement, Table, presets};
+use pstm::{Error, Value};
+
+use super::columns::Columns;
+use super::stdout::Stdout;
+use crate::failure::Failure;
+use crate::terminal::{escape, escape_lines};
+
+const PAGE_ROWS: usize = 1000;
+/// A page also ends at this size, padding included.
+const PAGE_BYTES: usize = 1 << 20;
+/// The borders and margins of a column.
+const FRAME_WIDTH: usize = 3;
+/// Narrower columns would be harder to read than lines that are too long.
+const MIN_WRAPPED_WIDTH: usize = 12;
+
+pub(super) fn print(results: impl Iterator<Item = Result<Value, Error>>, out: &mut Stdout) -> Result<(), Failure> {
+    let mut results = results.peekable();
+    let Some(first) = results.next().transpose()? else { return Ok(()) };
+    match (first, results.peek()) {
+        (Value::String(text), None) if text.contains('\n') => {
+            out.pending.extend_from_slice(escape_lines(&text).as_bytes());
+            Ok(())
+        }
+        // A lone map, as from `groupCount()`, reads better downwards.
+        (Value::Map(pairs), None) if !pairs.is_empty() => {
+            print_pages(pairs.into_iter().map(|pair| Ok(Value::Entry(pair.into()))), out)
+        }
+        (first, _) => print_pages(std::iter::once(Ok(first)).chain(results), out),
+    }
+}
+
+fn print_pages(results: impl Iterator<Item = Result<Value, Error>>, out: &mut Stdout) -> Result<(), Failure> {
+    let mut page = Page::default();
+    for result in results {
+        page.push(result?);
+        if page.is_full() {
+            std::mem::take(&mut page).print(out);
+            out.flush()?;
+        }
+    }
+    if !page.rows.is_empty() {
+        page.print(out);
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+struct Page {
+    columns: Columns,
+    widths: Vec<usize>,
+    rows: Vec<Vec<Cell>>,
+}
+
+impl Page {
+    fn push(&mut self, result: Value) {
+        let values = self.columns.row(result);
+        self.widths.extend(self.columns.names[self.widths.len()..].iter().map(String::len));
+        let cells = values.iter().zip(&mut self.widths).map(|(value, width)| {
+            let Some(value) = value else { return Cell::new("") };
+            let text = value.to_string();
+            *width = text.len().max(*width);
+            let alignment = if value.as_f64().is_some() { CellAlignment::Right } else { CellAlignment::Left };
+            Cell::new(escape(&text)).set_alignment(alignment)
+        });
+        self.rows.push(cells.collect());
+    }
+
+    fn line_bytes(&self) -> usize {
+        self.widths.iter().map(|width| width + FRAME_WIDTH).sum()
+    }
+
+    fn is_full(&self) -> bool {
+        self.rows.len() == PAGE_ROWS || self.rows.len() * self.line_bytes() >= PAGE_BYTES
+    }
+
+    fn print(self, out: &mut Stdout) {
+        let mut table = Table::new();
+        table.load_preset(presets::UTF8_FULL_CONDENSED);
+        let screen = out.is_terminal.then(|| console::Term::stdout().size().1);
+        if let Some(width) = screen.filter(|&width| usize::from(width) >= self.widths.len() * MIN_WRAPPED_WIDTH) {
+            table.set_width(width).set_content_arrangement(ContentArrangement::Dynamic);
+        }
+        table.set_header(self.columns.names.iter().map(|name| escape(name))).add_rows(self.rows);
+        writeln!(out.pending, "{table}").expect("writing to memory succeeds");
+    }
+}

@@ -1,0 +1,108 @@
+//! What can go wrong.
+
+use std::fmt;
+
+use pstm_lang::Diagnostic;
+
+/// Why a graph could not be opened, or a query could not be answered.
+///
+/// It displays as one line. The alternate form, `{:#}`, quotes the query and points at the place.
+#[derive(Clone, Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    place: Option<Box<Place>>,
+}
+
+#[derive(Clone, Debug)]
+struct Place {
+    line: usize,
+    column: usize,
+    help: Option<String>,
+    excerpt: String,
+}
+
+/// The kinds of [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An option or a value is out of range.
+    InvalidArgument,
+    /// A source could not be read, or holds no valid graph.
+    Load,
+    /// The query does not parse.
+    Syntax,
+    /// The query parses but cannot run: a step is unsupported or misused, or a parameter is unbound.
+    InvalidQuery,
+    /// A step met a value that it cannot work on.
+    Evaluation,
+    /// The query ran past its timeout.
+    Timeout,
+    /// The query needed more than its memory limit.
+    MemoryLimit,
+    /// The query was cancelled.
+    Cancelled,
+    /// The operating system refused a resource.
+    System,
+    /// A bug in pstm.
+    Internal,
+}
+
+impl ErrorKind {
+    /// A name for scripts to match on. Unlike messages, codes never change.
+    pub fn code(self) -> &'static str {
+        match self {
+            Self::InvalidArgument => "invalid_argument",
+            Self::Load => "load",
+            Self::Syntax => "syntax",
+            Self::InvalidQuery => "invalid_query",
+            Self::Evaluation => "evaluation",
+            Self::Timeout => "timeout",
+            Self::MemoryLimit => "memory_limit",
+            Self::Cancelled => "cancelled",
+            Self::System => "system",
+            Self::Internal => "internal",
+        }
+    }
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: String) -> Self {
+        Self { kind, message, place: None }
+    }
+
+    /// An error at a place in the query `text`.
+    pub(crate) fn at(kind: ErrorKind, fault: &Diagnostic, text: &str) -> Self {
+        let before = &text[..text.floor_char_boundary(fault.span.start as usize)];
+        let place = Place {
+            line: before.matches('\n').count() + 1,
+            column: before.chars().rev().take_while(|&character| character != '\n').count() + 1,
+            help: fault.help.clone(),
+            excerpt: fault.render(text),
+        };
+        Self { kind, message: fault.message.clone(), place: Some(Box::new(place)) }
+    }
+
+    /// What kind of error this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The line and the column in the query, in characters from 1, if the error has a place there.
+    pub fn position(&self) -> Option<(usize, usize)> {
+        self.place.as_ref().map(|place| (place.line, place.column))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(place) = &self.place else { return out.write_str(&self.message) };
+        if out.alternate() {
+            return out.write_str(place.excerpt.strip_prefix("error: ").unwrap_or(&place.excerpt).trim_end());
+        }
+        write!(out, "{} (line {}, column {})", self.message, place.line, place.column)?;
+        place.help.iter().try_for_each(|help| write!(out, ": {help}"))
+    }
+}
+
+impl std::error::Error for Error {}

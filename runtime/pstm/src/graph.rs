@@ -1,0 +1,58 @@
+//! An open graph.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use pstm_engine::Engine;
+use pstm_machine::Limits;
+use pstm_plan::Statistics;
+
+use crate::{Error, GraphBuilder, Query, Results};
+
+/// A graph in memory, with the workers that answer its queries.
+///
+/// Any number of threads may query it at once. Clones share one graph, which lasts until every clone, query and
+/// stream of results is gone.
+#[derive(Clone)]
+pub struct Graph(pub(crate) Arc<Shared>);
+
+pub(crate) struct Shared {
+    pub(crate) engine: Engine,
+    pub(crate) statistics: Statistics,
+    pub(crate) limits: Limits,
+    pub(crate) skipped: Vec<PathBuf>,
+}
+
+impl Graph {
+    /// Opens a file, a folder or a generator spec with the default options.
+    pub fn open(source: impl Into<PathBuf>) -> Result<Self, Error> {
+        Self::builder().source(source).open()
+    }
+
+    /// Options for opening a graph.
+    pub fn builder() -> GraphBuilder {
+        GraphBuilder::default()
+    }
+
+    /// Parses a Gremlin query, to be given parameters and limits and run any number of times.
+    pub fn prepare(&self, gremlin: &str) -> Result<Query, Error> {
+        Query::parse(self.clone(), gremlin)
+    }
+
+    /// Starts a Gremlin query that has no parameters.
+    pub fn query(&self, gremlin: &str) -> Result<Results, Error> {
+        self.prepare(gremlin)?.run()
+    }
+
+    /// The files in the source folders that were not loaded, because they hold no graph in a known format.
+    pub fn skipped_files(&self) -> impl Iterator<Item = &Path> {
+        self.0.skipped.iter().map(PathBuf::as_path)
+    }
+}
+
+impl fmt::Debug for Graph {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Graph").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,128 @@
+//! The stream of a running query's results.
+
+use std::fmt;
+use std::iter::FusedIterator;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use pstm_lang::Diagnostic;
+use pstm_machine::{Limits, QueryError};
+use pstm_plan::Program;
+
+use crate::{Error, ErrorKind, Graph, Value};
+
+/// Reading the clock costs more than handing out a result does.
+const RESULTS_PER_CLOCK_READING: u64 = 256;
+
+/// The results of a running query, as they arrive. Dropping this cancels the query.
+///
+/// The engine runs only a little ahead of the reader, so a listing of any length takes bounded memory. An error is
+/// always the last item, and means that the results before it are not the whole answer.
+#[must_use = "dropping the results cancels the query"]
+pub struct Results {
+    /// `None` once the query has ended.
+    rows: Option<pstm_engine::Results>,
+    /// The latest row's value, and how many more times it is due. One row can stand for billions of results.
+    repeat: (Value, u64),
+    delivered: u64,
+    cancel: CancelHandle,
+    limits: Limits,
+    deadline: Option<Instant>,
+    text: Arc<str>,
+    /// Keeps the workers running.
+    _graph: Graph,
+}
+
+/// Cancels one run of a query, from any thread.
+#[derive(Clone)]
+pub struct CancelHandle {
+    engine: pstm_engine::Canceller,
+    /// The engine may have finished long before its last row has been repeated often enough.
+    requested: Arc<AtomicBool>,
+}
+
+impl CancelHandle {
+    /// Ends the results with [`ErrorKind::Cancelled`], unless they have ended already.
+    pub fn cancel(&self) {
+        self.requested.store(true, Ordering::Relaxed);
+        self.engine.cancel();
+    }
+}
+
+impl Results {
+    pub(crate) fn start(graph: Graph, program: Program, limits: Limits, text: Arc<str>) -> Self {
+        let deadline = limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let rows = graph.0.engine.submit(Arc::new(program), limits);
+        let cancel = CancelHandle { engine: rows.canceller(), requested: Arc::default() };
+        Self { rows: Some(rows), repeat: (Value::Null, 0), delivered: 0, cancel, limits, deadline, text, _graph: graph }
+    }
+
+    /// A handle with which another thread can cancel the query while this one waits for it.
+    pub fn cancel_handle(&self) -> CancelHandle {
+        self.cancel.clone()
+    }
+
+    fn advance(&mut self) -> Result<Option<Value>, QueryError> {
+        let Some(rows) = &mut self.rows else { return Ok(None) };
+        while self.repeat.1 == 0 {
+            let Some((value, bulk)) = rows.next().transpose()? else { return Ok(None) };
+            self.repeat = (Value::from_model(&value), bulk);
+        }
+        if self.cancel.requested.load(Ordering::Relaxed) {
+            return Err(QueryError::Cancelled);
+        }
+        self.delivered += 1;
+        let due = self.delivered.is_multiple_of(RESULTS_PER_CLOCK_READING);
+        if due && self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(QueryError::TimedOut);
+        }
+        let (value, remaining) = &mut self.repeat;
+        *remaining -= 1;
+        Ok(Some(if *remaining == 0 { std::mem::take(value) } else { value.clone() }))
+    }
+
+    fn describe(&self, error: QueryError) -> Error {
+        match error {
+            QueryError::Evaluation { message, span } => {
+                Error::at(ErrorKind::Evaluation, &Diagnostic::new(span, message), &self.text)
+            }
+            QueryError::TimedOut => {
+                let timeout = self.limits.timeout.unwrap_or_default();
+                Error::new(ErrorKind::Timeout, format!("the query ran past its timeout of {timeout:?}"))
+            }
+            QueryError::MemoryLimit => {
+                let limit = bytesize::ByteSize(self.limits.memory_bytes as u64);
+                Error::new(ErrorKind::MemoryLimit, format!("the query needs more than its memory limit of {limit}"))
+            }
+            QueryError::Cancelled => Error::new(ErrorKind::Cancelled, "the query was cancelled".to_owned()),
+            QueryError::Internal(cause) => Error::new(ErrorKind::Internal, format!("a bug in pstm: {cause}")),
+        }
+    }
+}
+
+impl Iterator for Results {
+    type Item = Result<Value, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let item = self.advance().map_err(|error| self.describe(error)).transpose();
+        if !matches!(item, Some(Ok(_))) {
+            self.rows = None;
+        }
+        item
+    }
+}
+
+impl FusedIterator for Results {}
+
+impl fmt::Debug for Results {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Results").field("query", &self.text).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for CancelHandle {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("CancelHandle").field("requested", &self.requested).finish()
+    }
+}
