@@ -1,0 +1,13 @@
+//! The `pstm` program, run as its users run it.
+//!
+//! Cargo builds the program along with the `pstm` package's own tests. To run only these on a fresh build, name both
+//! packages: `cargo test -p pstm -p pstm-tests`.
+
+mod errors;
+mod formats;
+mod harness;
+#[cfg(unix)]
+mod interrupts;
+mod khop;
+mod limits;
+mod suites;
