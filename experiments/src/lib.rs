@@ -1,1 +1,0 @@
-//! Internal to pstm: benchmarks and their baselines.
