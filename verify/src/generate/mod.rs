@@ -1,0 +1,38 @@
+//! Generators of graphs and queries.
+//!
+//! Every choice is read from a [`Tape`]. A shorter tape, or one of smaller bytes, gives a simpler case, so shrinking
+//! the bytes shrinks the case.
+
+mod chain;
+mod filters;
+mod graph;
+mod nested;
+mod shapes;
+mod steps;
+mod tape;
+mod values;
+
+pub use graph::dataset;
+pub use tape::Tape;
+
+use crate::Dataset;
+use chain::{Chain, Generator, Kind};
+
+/// A well-typed query, as Gremlin text, for a graph that came from [`dataset`].
+pub fn query(tape: &mut Tape, dataset: &Dataset) -> String {
+    let has_sack = tape.one_in(7);
+    let mut generator = Generator::new(tape, dataset, has_sack);
+    let mut chain = Chain::new(Kind::Vertex);
+    generator.start(&mut chain);
+    let shape_at = generator.tape.weighted(&[4, 4, 1, 1]).checked_sub(1);
+    for index in 0..generator.tape.weighted(&[0, 3, 4, 4, 3, 2, 1]) {
+        if shape_at == Some(index) {
+            generator.shape(&mut chain)
+        } else {
+            generator.step(&mut chain)
+        }
+        generator.publish_side_effects();
+    }
+    generator.finish(&mut chain);
+    format!("g.{}{}", if has_sack { "withSack(1)." } else { "" }, chain.steps.join("."))
+}

@@ -1,0 +1,131 @@
+//! Reading a chain of calls as steps: which calls modulate which, and what their arguments are.
+
+use pstm_graph::Value;
+use pstm_graph::value::Text;
+use pstm_lang::gremlin::syntax::{Argument, Call, Term};
+
+use super::Stop;
+
+const LOOP_PARTS: [&str; 4] = ["repeat", "emit", "until", "times"];
+
+/// A call with its modulators.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Step<'q> {
+    /// The step's own call first, except in a loop, whose parts come as they were written.
+    pub(super) calls: &'q [Call],
+    pub(super) name: &'q str,
+    /// The arguments after any `Scope`.
+    pub(super) arguments: &'q [Argument],
+    /// Whether it was given `Scope.local`.
+    pub(super) is_local: bool,
+}
+
+/// The steps of a chain.
+pub(super) fn steps(mut calls: &[Call]) -> Vec<Step<'_>> {
+    let mut steps = Vec::new();
+    while let Some(first) = calls.first() {
+        let is_loop = LOOP_PARTS.contains(&&*first.name);
+        let slot = |call: &Call| if call.name == "times" { "until".to_owned() } else { call.name.clone() };
+        let belongs = |index: usize| match &*calls[index].name {
+            "by" | "option" | "from" | "to" | "with" => true,
+            name if is_loop && LOOP_PARTS.contains(&name) => {
+                calls[..index].iter().all(|earlier| slot(earlier) != slot(&calls[index]))
+            }
+            _ => false,
+        };
+        let (own, rest) = calls.split_at((1..calls.len()).find(|&index| !belongs(index)).unwrap_or(calls.len()));
+        let scope = first.arguments.first().and_then(|argument| member(argument, "Scope"));
+        steps.push(Step {
+            calls: own,
+            name: if is_loop { "repeat" } else { &first.name },
+            arguments: &first.arguments[usize::from(scope.is_some())..],
+            is_local: scope == Some("local"),
+        });
+        calls = rest;
+    }
+    steps
+}
+
+impl<'q> Step<'q> {
+    pub(super) fn modulators(self, name: &'static str) -> impl Iterator<Item = &'q Call> {
+        self.calls.iter().filter(move |call| call.name == name)
+    }
+
+    /// The `by()` for the `index`th object: they are used in turn, round and round.
+    pub(super) fn by(self, index: usize) -> Option<&'q Call> {
+        self.modulators("by").nth(index % self.modulators("by").count().max(1))
+    }
+
+    pub(super) fn argument(self, index: usize) -> Result<&'q Argument, Stop> {
+        self.arguments.get(index).ok_or_else(|| self.unsupported())
+    }
+
+    pub(super) fn literals(self) -> Result<Vec<Value>, Stop> {
+        self.arguments.iter().map(literal).collect()
+    }
+
+    /// The arguments that are strings, such as keys and labels.
+    pub(super) fn names(self) -> Vec<Text> {
+        self.arguments.iter().filter_map(name).collect()
+    }
+
+    pub(super) fn children(self) -> Result<Vec<&'q [Call]>, Stop> {
+        self.arguments.iter().map(child).collect()
+    }
+
+    pub(super) fn unsupported(self) -> Stop {
+        Stop::Unsupported(format!("{}() with {} arguments", self.name, self.arguments.len()))
+    }
+}
+
+pub(super) fn literal(argument: &Argument) -> Result<Value, Stop> {
+    match &argument.term {
+        Term::Literal(value) => Ok(value.clone()),
+        other => Err(Stop::Unsupported(format!("{other:?} in place of a value"))),
+    }
+}
+
+pub(super) fn integer(argument: &Argument) -> Result<i64, Stop> {
+    literal(argument)?.as_integer().ok_or_else(|| Stop::Unsupported("a count that is no integer".into()))
+}
+
+pub(super) fn name(argument: &Argument) -> Option<Text> {
+    match &argument.term {
+        Term::Literal(Value::Text(text)) => Some(text.clone()),
+        _ => None,
+    }
+}
+
+pub(super) fn child(argument: &Argument) -> Result<&[Call], Stop> {
+    match &argument.term {
+        Term::Traversal(traversal) => Ok(&traversal.calls),
+        other => Err(Stop::Unsupported(format!("{other:?} in place of a traversal"))),
+    }
+}
+
+/// The member that an argument names, if it is of the enumeration `wanted`.
+pub(super) fn member(argument: &Argument, wanted: &str) -> Option<&'static str> {
+    match argument.term {
+        Term::Enum { class, member } if class == wanted => Some(member),
+        _ => None,
+    }
+}
+
+/// Whether any of `names` is called, at any depth.
+pub(super) fn mentions(calls: &[Call], names: &[&str]) -> bool {
+    calls.iter().any(|call| {
+        names.contains(&&*call.name)
+            || call.arguments.iter().any(|argument| match &argument.term {
+                Term::Traversal(traversal) => mentions(&traversal.calls, names),
+                _ => false,
+            })
+    })
+}
+
+/// The operands of the loosest infix `or()` or `and()`, with its name.
+pub(super) fn infix(calls: &[Call]) -> Option<(&'static str, Vec<&[Call]>)> {
+    ["or", "and"].into_iter().find_map(|name| {
+        let is_infix = |call: &Call| call.name == name && call.arguments.is_empty();
+        calls.iter().any(is_infix).then(|| (name, calls.split(is_infix).collect()))
+    })
+}

@@ -1,0 +1,46 @@
+//! `asNumber()` and `asBool()`.
+
+use pstm_graph::Value;
+
+use crate::reference::Stop;
+use crate::reference::chain::{Step, member};
+
+pub(super) fn to_number(step: Step<'_>, value: &Value) -> Result<Value, Stop> {
+    let number = match value {
+        Value::Null => return Ok(Value::Null),
+        Value::Text(text) => parse(text.trim()).ok_or_else(|| Stop::Failed(format!("'{text}' is no number")))?,
+        Value::DateTime(time) => time.epoch_millis().into(),
+        _ => value.clone(),
+    };
+    let double = number.as_double().ok_or_else(|| Stop::wrong_type("a number or a string", value))?;
+    let Some(target) = step.arguments.first() else { return Ok(number) };
+    let bits = match member(target, "GType") {
+        Some("DOUBLE") => return Ok(Value::Double(double)),
+        Some("FLOAT") => return Ok(Value::Float(double as f32)),
+        Some("BYTE") => 8,
+        Some("SHORT") => 16,
+        Some("INT") => 32,
+        Some("LONG") => 64,
+        _ => return Err(step.unsupported()),
+    };
+    let whole = number.as_whole_number().or_else(|| Value::Double(double.trunc()).as_whole_number());
+    let converted = whole.map(|whole| Value::narrowest_integer(whole, bits));
+    converted
+        .filter(|converted| converted.number_type() == Some((bits, false)))
+        .ok_or_else(|| Stop::Failed(format!("{number} does not fit {bits} bits")))
+}
+
+fn parse(text: &str) -> Option<Value> {
+    let whole = text.strip_prefix("0x").map_or_else(|| text.parse(), |digits| i64::from_str_radix(digits, 16));
+    let fraction = || text.parse().ok().filter(|number: &f64| number.is_finite()).map(Value::Double);
+    whole.ok().map(|whole| Value::narrowest_integer(whole, 32)).or_else(fraction)
+}
+
+pub(super) fn to_bool(value: &Value) -> Result<bool, Stop> {
+    match value {
+        Value::Bool(truth) => Some(*truth),
+        Value::Text(text) => text.trim().to_lowercase().parse().ok(),
+        _ => value.as_double().map(|number| number != 0.0 && !number.is_nan()),
+    }
+    .ok_or_else(|| Stop::Failed(format!("{value} is neither true nor false")))
+}

@@ -1,0 +1,91 @@
+//! The steps, by family. Each is a function from rows to rows.
+
+mod branch;
+mod convert;
+mod element;
+mod filter;
+mod group;
+mod list;
+mod math;
+mod order;
+mod pattern;
+mod reduce;
+mod repeat;
+mod scope;
+mod text;
+
+pub(super) use group::SideEffect;
+
+use super::Stop;
+use super::chain::{Step, child, literal};
+use super::interpreter::Interpreter;
+use super::traverser::Rows;
+
+impl<'q> Interpreter<'q> {
+    pub(super) fn apply(&mut self, step: Step<'q>, rows: Rows) -> Result<Rows, Stop> {
+        match step.name {
+            "V" | "E" => self.scan(step, rows),
+            "out" | "in" | "both" | "outE" | "inE" | "bothE" => self.adjacent(step, rows),
+            "outV" | "inV" | "bothV" | "otherV" => self.ends(step, rows),
+            "id" | "label" | "key" | "value" => self.flat_map(rows, |this, t| Ok([this.token(step.name, &t.object)?])),
+            "values" | "properties" => self.properties(step, rows),
+            "valueMap" | "elementMap" => self.flat_map(rows, |this, t| Ok([this.property_map(step, &t.object)?])),
+
+            "has" | "hasNot" | "hasLabel" | "hasId" | "hasKey" | "hasValue" => self.has(step, rows),
+            "is" | "all" | "any" | "none" => self.is(step, rows),
+            "filter" | "not" | "and" | "or" => {
+                let operands = step.children()?;
+                self.filter(rows, |this, t| this.connect(step.name, &operands, t, Self::exists))
+            }
+            "simplePath" | "cyclicPath" => self.filter(rows, |this, t| this.path_passes(step, t)),
+            "where" => self.filter(rows, |this, t| this.where_passes(step, t)),
+            "match" => self.match_patterns(step, rows),
+            "identity" | "barrier" if step.literals().is_ok() => Ok(rows),
+            "discard" => Ok(Rows::new()),
+
+            "map" => self.flat_map(rows, |this, t| this.first(child(step.argument(0)?)?, t)),
+            "local" | "optional" | "flatMap" | "coalesce" | "sideEffect" => self.nested(step, rows),
+            "union" => self.union(step, rows),
+            "choose" => self.choose(step, rows),
+            "repeat" => self.repeat(step, rows),
+            "loops" => self.flat_map(rows, |this, _| Ok([this.round(step)?])),
+
+            "as" => Ok(scope::label(step, rows)),
+            "select" => self.flat_map(rows, |this, t| this.select(step, t)),
+            "project" => self.flat_map(rows, |this, t| Ok([this.project(step, t)?])),
+            "path" => self.flat_map(rows, |this, t| this.path(step, t)),
+            "sack" => self.sack(step, rows),
+            "constant" => self.flat_map(rows, |_, _| Ok([literal(step.argument(0)?)?])),
+            "inject" => self.inject(step, rows),
+            "unfold" => self.unfold(rows),
+
+            "order" | "dedup" | "limit" | "range" | "skip" | "tail" | "sample" if step.is_local => {
+                self.flat_map(rows, |this, t| Ok([this.rearrange_members(step, &t.object)?]))
+            }
+            "order" | "dedup" | "limit" | "range" | "skip" | "tail" | "sample" => self.rearrange(step, rows),
+            "count" | "sum" | "min" | "max" | "mean" if step.is_local => {
+                self.flat_map(rows, |this, t| this.reduce_members(step, &t.object))
+            }
+            "count" | "sum" | "min" | "max" | "mean" | "fold" => {
+                let result = self.reduce(step, rows)?;
+                Ok(result.map(|object| self.born(object).into()).into_iter().collect())
+            }
+            "group" | "groupCount" | "aggregate" => self.collect(step, rows),
+            "cap" => self.cap(step),
+
+            "concat" => self.flat_map(rows, |this, t| Ok([this.concat(step, t)?])),
+            "format" => self.flat_map(rows, |this, t| this.format(step, t)),
+            "toUpper" | "toLower" | "trim" | "lTrim" | "rTrim" | "length" | "replace" | "split" | "substring"
+            | "asString" => self.flat_map(rows, |this, t| Ok([this.edit_text(step, &t.object)?])),
+            "asNumber" => self.flat_map(rows, |this, t| Ok([convert::to_number(step, this.read(&t.object))?])),
+            "asBool" => self.flat_map(rows, |this, t| Ok([convert::to_bool(this.read(&t.object))?])),
+            "math" => self.flat_map(rows, |this, t| this.math(step, t)),
+            "reverse" => self.flat_map(rows, |this, t| Ok([this.reverse(&t.object)])),
+            "conjoin" => self.flat_map(rows, |this, t| Ok([this.conjoin(step, &t.object)?])),
+            "combine" | "merge" | "intersect" | "difference" | "disjunct" | "product" => {
+                self.flat_map(rows, |this, t| Ok([this.combine(step, t)?]))
+            }
+            _ => Err(step.unsupported()),
+        }
+    }
+}
