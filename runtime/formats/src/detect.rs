@@ -100,6 +100,11 @@ impl Sample {
         edges > 0 && edges * 2 >= self.records().count()
     }
 
+    fn is_mostly_tabbed_pairs(&self) -> bool {
+        let pairs = self.records().filter(|(_, line)| list::is_two_cells(line) && list::fields(line).count() == 2);
+        pairs.count() * 2 > self.records().count()
+    }
+
     /// The file as a document. It is `paired` if it is one of a Graphalytics pair.
     pub(crate) fn into_document(self, paired: bool) -> Result<Document, LoadError> {
         if let Some((offset, line)) = self.header() {
@@ -108,10 +113,13 @@ impl Sample {
         }
         let (format, id_fields) = match extension(&self.file.path).as_str() {
             "v" => (Format::VertexList, 1),
-            _ => (Format::EdgeList { paired }, 2),
+            _ => (Format::EdgeList { paired, tabbed_pairs: self.is_mostly_tabbed_pairs() }, 2),
         };
         self.refuse_other_formats()?;
         self.refuse_headings(id_fields)?;
+        if id_fields == 2 {
+            self.refuse_fractional_column()?;
+        }
         Ok(Document { file: self.file, format, body: 0 })
     }
 
@@ -158,6 +166,19 @@ impl Sample {
         };
         let cause = format!("this is {name}; pstm reads Gremlin CSV, edge lists and Graphalytics `.v`/`.e` files");
         Err(LoadError::new(&self.file.path, cause))
+    }
+
+    /// Data-frame libraries write a column of integers as `2.0` once it has had a gap. Beside a column that says `2`,
+    /// every vertex would silently become two.
+    fn refuse_fractional_column(&self) -> Result<(), LoadError> {
+        let Some((offset, _)) = self.records().next() else { return Ok(()) };
+        let column = |index| self.records().map(move |(_, line)| list::fields(line).nth(index).unwrap_or_default());
+        let is_fractional = |id: &str| id.strip_suffix(".0").is_some_and(is_integer);
+        if [0, 1].into_iter().any(|index| column(index).all(is_fractional) && column(1 - index).all(is_integer)) {
+            let cause = "one column spells its ids like `2.0` and the other like `2`; write both as integers";
+            return Err(self.file.error_at(offset, cause));
+        }
+        Ok(())
     }
 
     /// A row of headings would be read as an element, and would turn every id into text.

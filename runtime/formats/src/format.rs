@@ -18,8 +18,13 @@ pub(crate) const EDGE_LABEL: &str = "edge";
 pub(crate) enum Format {
     /// Gremlin CSV, of vertices or of edges.
     Csv(csv::Header),
-    /// `source target [weight]`. Unless it is `paired` with a list of vertices, its ends become vertices.
-    EdgeList { paired: bool },
+    /// `source target [weight]`.
+    EdgeList {
+        /// Whether a list of vertices goes with it. If not, its ends become vertices.
+        paired: bool,
+        /// Whether its usual line is two ids and a tab, so that a space in a line is probably part of an id.
+        tabbed_pairs: bool,
+    },
     /// `id [value]`.
     VertexList,
 }
@@ -71,7 +76,7 @@ impl Format {
     pub(crate) fn read_record(&self, text: &str, at: usize, rows: &mut Rows) -> Parsed<usize> {
         match self {
             Self::Csv(header) => csv::read_record(header, text, at, rows),
-            Self::EdgeList { .. } => list::read_edge(text, at, rows),
+            Self::EdgeList { tabbed_pairs, .. } => list::read_edge(text, at, *tabbed_pairs, rows),
             Self::VertexList => list::read_vertex(text, at, rows),
         }
     }
@@ -88,6 +93,12 @@ impl Format {
 }
 
 impl Rows {
+    /// Makes room for the ends of `count` edges. They are most of a graph, and growing would leave a third unused.
+    pub(crate) fn expect_edges(&mut self, count: usize) {
+        self.from = Values::SmallLongs(Vec::with_capacity(count));
+        self.to = Values::SmallLongs(Vec::with_capacity(count));
+    }
+
     pub(crate) fn into_vertices(mut self) -> VertexBatch {
         VertexBatch { ids: mem::take(self.ids.values_mut()), labels: self.labels, properties: self.properties }
     }

@@ -20,9 +20,9 @@ pub(crate) fn fields(line: &str) -> impl Iterator<Item = &str> + Clone {
 
 /// Reads `source target [weight]`.
 #[inline]
-pub(crate) fn read_edge(text: &str, at: usize, rows: &mut Rows) -> Parsed<usize> {
+pub(crate) fn read_edge(text: &str, at: usize, tabbed_pairs: bool, rows: &mut Rows) -> Parsed<usize> {
     let Some((from, to, weight, end)) = integer_edge(text.as_bytes(), at) else {
-        return read_any_edge(text, at, rows);
+        return read_any_edge(text, at, tabbed_pairs, rows);
     };
     push_edge(rows, IdKey::Integer(from), IdKey::Integer(to), weight.map(Value::Long));
     Ok(end)
@@ -38,12 +38,22 @@ fn integer_edge(bytes: &[u8], at: usize) -> Option<(i64, i64, Option<i64>, usize
     is_break(*bytes.get(end)?).then_some((from, to, weight, end))
 }
 
-fn read_any_edge(text: &str, at: usize, rows: &mut Rows) -> Parsed<usize> {
+fn read_any_edge(text: &str, at: usize, tabbed_pairs: bool, rows: &mut Rows) -> Parsed<usize> {
     let line = line_at(text, at);
     if let Some((from, to, weight)) = parse_edge(line).map_err(|cause| Fault::new(at, cause))? {
+        let has_name = !matches!((from, to), (IdKey::Integer(_), IdKey::Integer(_)));
+        if tabbed_pairs && has_name && weight.is_some() && is_two_cells(line) {
+            let cause = format!("{} seems to have a space inside an id, which only CSV allows", shown(line.trim()));
+            return Err(Fault::new(at, cause));
+        }
         push_edge(rows, from, to, weight);
     }
     Ok(at + line.len())
+}
+
+/// Whether a line has exactly one tab inside it.
+pub(crate) fn is_two_cells(line: &str) -> bool {
+    line.trim().matches('\t').count() == 1
 }
 
 /// The source, target and weight on a line, unless it is blank or a comment.

@@ -104,8 +104,11 @@ impl<'a> Input<'a> {
 
     fn add_file(&mut self, document: &'a Document, mut chunks: Vec<Chunk>) -> Result<(), LoadError> {
         chunks.retain(|chunk| chunk.rows.len > 0);
-        if chunks.is_empty() && matches!(document.format, Format::EdgeList { paired: false }) {
-            return Err(LoadError::new(&document.file.path, "nothing to load: the file holds no edges"));
+        if chunks.is_empty() && matches!(document.format, Format::EdgeList { paired: false, .. }) {
+            return Err(LoadError::new(
+                &document.file.path,
+                "nothing to load: the file is empty, or holds only comments",
+            ));
         }
         document.format.settle_types(chunks.iter_mut().map(|chunk| &mut chunk.rows));
         for Chunk { bytes, rows } in chunks {
@@ -123,7 +126,7 @@ impl<'a> Input<'a> {
     /// The ends of an edge list are vertices. So are those of CSV edges, if no source gives vertices.
     fn add_implied_vertices(&mut self, has_vertex_source: bool) {
         let implies = |origin: &Provenance<'_>| match origin {
-            Provenance::File(Document { format: Format::EdgeList { paired }, .. }, _) => !paired,
+            Provenance::File(Document { format: Format::EdgeList { paired, .. }, .. }, _) => !paired,
             _ => !has_vertex_source,
         };
         let batches = self.edges.iter().zip(&self.origins.edges).filter(|(_, origin)| implies(origin));
@@ -187,5 +190,51 @@ impl Origins<'_> {
             }
             BuildError::TooLarge { .. } => LoadError::unplaced(error.to_string()),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+
+    /// The outcome of loading `content`, at every chunk size.
+    fn outcomes(name: &str, content: &str) -> Vec<Result<String, LoadError>> {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join(name);
+        fs::write(&path, content).unwrap();
+        let outcome = |chunk_bytes: u64| {
+            let threads = Threads { count: 1 + chunk_bytes as usize % 3, progress: &() };
+            load_in_chunks(Sources::find(&[&path])?, Layout::new(2), &threads, chunk_bytes).map(|l| format!("{l:?}"))
+        };
+        (1..=content.len() as u64).rev().map(outcome).collect()
+    }
+
+    fn agreed(name: &str, content: &str) -> Result<String, LoadError> {
+        let mut outcomes = outcomes(name, content);
+        outcomes.dedup();
+        assert_eq!(outcomes.len(), 1, "{outcomes:#?}");
+        outcomes.remove(0)
+    }
+
+    #[test]
+    fn chunks_may_end_anywhere_even_inside_quotes_that_hold_rows() {
+        let content = "~id,~label,note\r\n1,a,\"x\n2,a,y\n\"\"\n\"\r\n\r\n3,b,é\n\"4\",a,\"\n5,\"\rx,b,\n6,b,last";
+        let graph = agreed("nodes.csv", content).unwrap();
+        assert!(graph.contains("vertices: 5") && graph.contains(r#"Text("x\n2,a,y\n\"\n")"#), "{graph}");
+    }
+
+    #[test]
+    fn types_do_not_depend_on_chunks() {
+        let graph = agreed("edges.txt", "1 2 3\n2 3\n# note\n3 4 0.5\n4 x 7\n5000000000 1 2\n").unwrap();
+        assert!(graph.contains(r#"Text("1")"#) && graph.contains("Doubles") && !graph.contains("Long("), "{graph}");
+    }
+
+    #[test]
+    fn the_line_of_an_error_does_not_depend_on_chunks() {
+        let line = |content| agreed("nodes.csv", content).unwrap_err().line;
+        assert_eq!(line("~id,note\r\n1,\"a\r\nb\"\r\n\r\n,\r\n1,c\r\n"), Some(6));
+        assert_eq!(line("~id,note\r1,a\r2,\"b\r3,c\r"), Some(3));
     }
 }

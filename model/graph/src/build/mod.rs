@@ -14,6 +14,8 @@ mod csr;
 mod directory;
 mod edges;
 mod error;
+#[cfg(test)]
+mod tests;
 mod values;
 mod vertices;
 

@@ -8,6 +8,8 @@ mod column;
 mod index;
 mod row_set;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub use adjacency::{Adjacency, EdgeRows};
 pub use column::{Cells, PropertyColumn, VertexProperty};

@@ -64,7 +64,7 @@ fn explain(header: &Header, text: &str, start: usize, fault: Box<Fault>) -> Box<
 }
 
 /// Reads the cells that most of a large file consists of: plain integers, and the label of the row before.
-#[inline]
+#[inline(always)]
 fn read_usual_cell(role: Role, bytes: &[u8], at: usize, rows: &mut Rows) -> Option<usize> {
     let integer = || plain_integer(bytes, at).filter(|&(_, end)| field::ends_at(bytes, end));
     match role {

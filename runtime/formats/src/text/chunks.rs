@@ -132,6 +132,9 @@ impl Document {
     /// The rows of the records that start in `text[..owned]`, and where the next record may start.
     fn records(&self, text: &str, owned: usize, stop: usize) -> Parsed<(Rows, usize)> {
         let (mut rows, mut at) = (self.format.empty_rows(), 0);
+        if self.format.holds_edges() {
+            rows.expect_edges(memchr::memchr_iter(b'\n', text.as_bytes()).count() + 1);
+        }
         while at < owned {
             let start = at;
             if !is_break(text.as_bytes()[at]) {

@@ -9,23 +9,24 @@ pub(crate) fn is_break(byte: u8) -> bool {
 /// The integer whose digits start at `at`, and where they end, if there are 1 to 16 and no needless zero leads.
 ///
 /// This is the fast path for ids. `None` decides nothing: it is also the answer near the end of `bytes`.
-#[inline]
+#[inline(always)]
 pub(crate) fn plain_integer(bytes: &[u8], at: usize) -> Option<(i64, usize)> {
     let ([first, second], _) = bytes.get(at..at + 16)?.as_chunks::<8>() else { return None };
-    let (mut value, mut digits) = leading_digits(*first);
+    let first = u64::from_le_bytes(*first);
+    let (mut value, mut digits) = leading_digits(first);
     if digits == 8 {
-        let (rest, more) = leading_digits(*second);
+        let (rest, more) = leading_digits(u64::from_le_bytes(*second));
         (value, digits) = (value * 10_u64.pow(more as u32) + rest, 8 + more);
     }
-    (digits == 1 || digits > 1 && first[0] != b'0').then_some((value as i64, at + digits))
+    (digits == 1 || digits > 1 && first as u8 != b'0').then_some((value as i64, at + digits))
 }
 
-/// The value and number of the digits that `bytes` start with. It works on all eight at once, because a loop would
+/// The value and number of the digits that `bytes`, lowest first, start with. It works on all eight at once, because a loop would
 /// mispredict its exit whenever ids differ in length.
-#[inline]
-fn leading_digits(bytes: [u8; 8]) -> (u64, usize) {
+#[inline(always)]
+fn leading_digits(bytes: u64) -> (u64, usize) {
     const EACH: u64 = u64::from_le_bytes([1; 8]);
-    let values = u64::from_le_bytes(bytes) ^ (EACH * u64::from(b'0'));
+    let values = bytes ^ (EACH * u64::from(b'0'));
     let above_nine = (values.wrapping_add(EACH * (0x80 - 10)) | values) & (EACH * 0x80);
     let digits = above_nine.trailing_zeros() / 8;
     // The shift drops what follows the digits and pads them with leading zeros. Neighbours then merge pairwise.

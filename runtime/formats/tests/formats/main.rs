@@ -1,0 +1,72 @@
+//! Files and specs in, graphs or errors out.
+
+mod csv;
+mod generate;
+mod lists;
+mod sources;
+mod suites;
+
+use std::ffi::OsStr;
+use std::fs;
+use std::path::MAIN_SEPARATOR;
+
+use pstm_formats::{LoadError, Loaded};
+use pstm_graph::Layout;
+use pstm_graph::store::{Table, Timestamp};
+use tempfile::TempDir;
+
+fn folder(files: &[(&str, impl AsRef<[u8]>)]) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, content)| fs::write(folder.path().join(name), content).unwrap());
+    folder
+}
+
+fn load(source: impl AsRef<OsStr>) -> Result<Loaded, LoadError> {
+    pstm_formats::load(&[source], Layout::new(3), 2, &())
+}
+
+/// A sorted line for each vertex and edge, or the error without the folder's name.
+fn read(files: &[(&str, impl AsRef<[u8]>)]) -> Result<Vec<String>, String> {
+    let folder = folder(files);
+    let paths: Vec<_> = files.iter().map(|(name, _)| folder.path().join(name)).collect();
+    let prefix = format!("{}{MAIN_SEPARATOR}", folder.path().display());
+    let loaded = pstm_formats::load(&paths, Layout::new(3), 2, &());
+    loaded.map(|loaded| describe(&loaded)).map_err(|error| error.to_string().replace(&prefix, ""))
+}
+
+#[track_caller]
+fn assert_refused(name: &str, content: impl AsRef<[u8]>, start: &str) {
+    let error = read(&[(name, content)]).unwrap_err();
+    assert!(error.starts_with(start), "{error}");
+}
+
+fn describe(loaded: &Loaded) -> Vec<String> {
+    let element = |table: &Table, row: u32| {
+        let mut line = format!("{:?} {}", table.ids().first(row as usize), table.labels().first(row as usize));
+        for column in table.properties() {
+            column.each(row, |value, _| match value {
+                pstm_graph::Value::List(_) | pstm_graph::Value::DateTime(_) => {
+                    line += &format!(" {}={value}", column.key)
+                }
+                _ => line += &format!(" {}={value:?}", column.key),
+            });
+        }
+        line
+    };
+    let mut lines = Vec::new();
+    for store in &loaded.stores {
+        let (layout, snapshot) = (store.layout(), store.at(Timestamp::LOAD));
+        for row in 0..snapshot.vertices().len() {
+            lines.push(element(snapshot.vertices(), row));
+            let from = snapshot.vertices().ids().first(row as usize);
+            for (adjacency, at) in snapshot.outgoing().iter().flat_map(|one| one.run(row).map(move |at| (one, at))) {
+                let target = adjacency.neighbours[at as usize];
+                let targets = loaded.stores[layout.owner(target) as usize].at(Timestamp::LOAD).vertices();
+                let to = targets.ids().first(layout.row(target) as usize);
+                lines.push(format!("[{from}->{to}] {}", element(snapshot.edges(), adjacency.edge_row(at))));
+            }
+        }
+    }
+    lines.sort();
+    lines
+}
