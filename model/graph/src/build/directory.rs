@@ -11,7 +11,28 @@ pub(super) enum Directory<'a> {
     /// Integer ids that lie close together index an array.
     Direct { lowest: i64, numbers: Vec<u32> },
     /// Any other ids are hashed.
-    Hashed(hash::Map<IdKey<'a>, u32>),
+    Hashed(hash::Map<Key<'a>, u32>),
+}
+
+/// An id in a hash table. Short text is held in place, which saves each look-up a cache miss.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) enum Key<'a> {
+    /// Up to 15 bytes of text, and then their number.
+    Short(u64, u64),
+    Other(IdKey<'a>),
+}
+
+impl<'a> From<IdKey<'a>> for Key<'a> {
+    #[inline]
+    fn from(id: IdKey<'a>) -> Self {
+        match id {
+            IdKey::Text(text) if text.len() < 16 => {
+                let packed = text.bytes().fold(0, |packed, byte| packed << 8 | u128::from(byte));
+                Self::Short((packed >> 56) as u64, (packed << 8) as u64 | text.len() as u64)
+            }
+            _ => Self::Other(id),
+        }
+    }
 }
 
 impl<'a> Directory<'a> {
@@ -41,7 +62,7 @@ impl<'a> Directory<'a> {
                 std::mem::replace(&mut numbers[id.abs_diff(*lowest) as usize], number) == ABSENT
             }
             (Self::Direct { .. }, _) => unreachable!("a compact span holds only integers"),
-            (Self::Hashed(numbers), id) => numbers.insert(id, number).is_none(),
+            (Self::Hashed(numbers), id) => numbers.insert(id.into(), number).is_none(),
         }
     }
 
@@ -51,7 +72,7 @@ impl<'a> Directory<'a> {
         match (self, id) {
             (Self::Direct { lowest, numbers }, IdKey::Integer(id)) => slot(numbers, *lowest, id),
             (Self::Direct { .. }, _) => ABSENT,
-            (Self::Hashed(numbers), id) => numbers.get(&id).copied().unwrap_or(ABSENT),
+            (Self::Hashed(numbers), id) => numbers.get(&Key::from(id)).copied().unwrap_or(ABSENT),
         }
     }
 
@@ -119,8 +140,9 @@ pub fn undeclared_ends(ends: &[&Values], declared: &[&Values]) -> Values {
         let ids = wanted.iter().enumerate().filter(|(_, wanted)| **wanted).map(|(at, _)| lowest + at as i64);
         ids.for_each(|id| found.push_untyped(IdKey::Integer(id)));
     } else {
-        let mut seen: hash::Set<IdKey<'_>> = declared.collect();
-        let mut fresh: Vec<IdKey<'_>> = ends.iter().flat_map(|ids| ids.ids()).filter(|id| seen.insert(*id)).collect();
+        let mut seen: hash::Set<Key<'_>> = declared.map(Key::from).collect();
+        let mut fresh: Vec<IdKey<'_>> =
+            ends.iter().flat_map(|ids| ids.ids()).filter(|id| seen.insert((*id).into())).collect();
         fresh.sort_unstable_by_key(|id| match *id {
             IdKey::Integer(integer) => (Some(integer), ""),
             IdKey::Text(text) => (None, text),

@@ -185,3 +185,14 @@ fn faults_name_their_rows() {
         assert_eq!(builder.build(Layout::new(2)).unwrap_err(), BuildError::MissingVertex { id: missing, edge: at(0) });
     }
 }
+
+#[test]
+fn text_ids_that_differ_in_one_byte_or_in_length_stay_apart() {
+    let mut builder = GraphBuilder::new();
+    for length in 0..20 {
+        let blank = "\0".repeat(length);
+        let marked = (0..length).map(|at| format!("{}x{}", &blank[..at], &blank[at + 1..]));
+        marked.chain([blank.clone()]).for_each(|id| builder.add_vertex(id.into(), "vertex", Vec::new()));
+    }
+    assert_eq!(loaded(&builder.build(Layout::new(1)).unwrap()[0]).vertices().len(), 210);
+}
