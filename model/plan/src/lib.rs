@@ -1,1 +1,32 @@
-//! Internal to pstm: syntax trees to programs for the machine.
+//! Internal to pstm: syntax trees to one logical algebra, through the strategies, to a [`Program`].
+
+pub mod algebra;
+mod analysis;
+pub mod function;
+mod gremlin;
+pub mod program;
+mod statistics;
+mod strategy;
+
+pub use program::Program;
+use pstm_graph::{Value, hash};
+use pstm_lang::Diagnostic;
+pub use pstm_lang::Span;
+use pstm_lang::gremlin::syntax::Traversal;
+pub use statistics::Statistics;
+pub use strategy::{Strategies, Strategy};
+
+/// The values of a query's parameters, by name.
+pub type Parameters = hash::Map<String, Value>;
+
+/// Turns a Gremlin traversal into a program for the machine.
+pub fn compile(
+    traversal: &Traversal,
+    parameters: &Parameters,
+    statistics: &Statistics,
+    strategies: Strategies,
+) -> Result<Program, Diagnostic> {
+    let mut plan = gremlin::lower(traversal, parameters)?;
+    let applied = strategy::optimise(&mut plan, statistics, strategies);
+    Ok(Program::assemble(plan, applied))
+}

@@ -6,6 +6,21 @@ use super::Value;
 use crate::hash;
 
 impl Value {
+    /// Whether the two are identical, as far as can be told without looking inside a collection.
+    #[inline]
+    pub fn is_copy_of(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::List(left), Self::List(right))
+            | (Self::Set(left), Self::Set(right))
+            | (Self::Entry(left), Self::Entry(right)) => left.is_shared_with(right),
+            (Self::Map(left), Self::Map(right)) => left.is_shared_with(right),
+            (Self::Path(left), Self::Path(right)) => left.is_shared_with(right),
+            (Self::Element(left), Self::Element(right)) => std::sync::Arc::ptr_eq(left, right),
+            (Self::Property(left), Self::Property(right)) => std::sync::Arc::ptr_eq(left, right),
+            _ => self == other,
+        }
+    }
+
     /// Whether no step could tell the two apart: equivalent, and alike in member order and path labels too.
     pub fn identical(&self, other: &Self) -> bool {
         match (self, other) {

@@ -14,6 +14,7 @@ mod compare;
 mod display;
 mod element;
 mod equivalence;
+mod handles;
 mod number;
 mod path;
 mod time;

@@ -77,6 +77,10 @@ impl Path {
         objects
     }
 
+    pub(super) fn is_shared_with(&self, other: &Self) -> bool {
+        self.0.as_ref().map(Arc::as_ptr) == other.0.as_ref().map(Arc::as_ptr)
+    }
+
     pub(super) fn bytes(&self) -> usize {
         self.0.as_ref().map_or(0, |last| last.bytes)
     }

@@ -1,0 +1,153 @@
+//! Expressions: pure functions of one row's slots. They never read the store.
+
+use pstm_graph::{IdKey, Value};
+
+use super::{Builtin, Slot, SlotSet};
+
+/// An expression. A condition is one that gives a boolean.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Expr {
+    /// The same value for every row.
+    Constant(Value),
+    /// A slot's value; missing if it was never set.
+    Slot(Slot),
+    /// A test of two values.
+    Compare(Comparison, Box<[Expr; 2]>),
+    /// The opposite of a condition.
+    Not(Box<Expr>),
+    /// Whether every condition holds.
+    All(Vec<Expr>),
+    /// Whether any condition holds.
+    Any(Vec<Expr>),
+    /// A function of values.
+    Call(Builtin, Vec<Expr>),
+}
+
+/// A test of two values. It is false of values that it does not apply to.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Comparison {
+    /// [`Value::equals`].
+    Equal,
+    /// Equivalence, in which `1` is not `1.0`.
+    Equivalent,
+    /// Less, by [`Value::compare`].
+    Less,
+    /// Less or equal.
+    AtMost,
+    /// Greater.
+    Greater,
+    /// Greater or equal.
+    AtLeast,
+    /// The left equals a member of the right.
+    Within,
+    /// The left is the same id as a member of the right.
+    WithinIds,
+    /// The left string starts with the right.
+    StartsWith,
+    /// The left string ends with the right.
+    EndsWith,
+    /// The left string contains the right.
+    Contains,
+    /// The left string contains a match of the pattern, whose source is on the right.
+    Matches(Pattern),
+}
+
+/// A compiled regular expression.
+#[derive(Clone, Debug)]
+pub struct Pattern(pub(crate) regex::Regex);
+
+impl PartialEq for Pattern {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.as_str() == other.0.as_str()
+    }
+}
+
+impl Comparison {
+    /// Tests one pair of values.
+    pub fn holds(&self, left: &Value, right: &Value) -> bool {
+        let texts = || left.as_text().zip(right.as_text());
+        let members = || match right {
+            Value::List(items) | Value::Set(items) => items.iter(),
+            other => std::slice::from_ref(other).iter(),
+        };
+        match self {
+            Self::Equal => left.equals(right),
+            Self::Equivalent => left == right,
+            Self::Less => left.compare(right).is_some_and(|order| order.is_lt()),
+            Self::AtMost => left.compare(right).is_some_and(|order| order.is_le()),
+            Self::Greater => left.compare(right).is_some_and(|order| order.is_gt()),
+            Self::AtLeast => left.compare(right).is_some_and(|order| order.is_ge()),
+            Self::Within => members().any(|member| left.equals(member)),
+            Self::WithinIds => members().any(|member| IdKey::of(left) == IdKey::of(member)),
+            Self::StartsWith => texts().is_some_and(|(text, part)| text.starts_with(part)),
+            Self::EndsWith => texts().is_some_and(|(text, part)| text.ends_with(part)),
+            Self::Contains => texts().is_some_and(|(text, part)| text.contains(part)),
+            Self::Matches(pattern) => left.as_text().is_some_and(|text| pattern.0.is_match(text)),
+        }
+    }
+}
+
+impl Expr {
+    /// The condition that always holds.
+    pub const TRUE: Self = Self::Constant(Value::Bool(true));
+    pub(crate) const MISSING: Self = Self::Constant(Value::Missing);
+    pub(crate) const CURRENT: Self = Self::Slot(Slot::CURRENT);
+
+    pub(crate) fn compare(comparison: Comparison, left: impl Into<Self>, right: impl Into<Self>) -> Self {
+        Self::Compare(comparison, Box::new([left.into(), right.into()]))
+    }
+
+    pub(crate) fn call<const N: usize>(builtin: Builtin, arguments: [Self; N]) -> Self {
+        Self::Call(builtin, arguments.into())
+    }
+
+    /// Whether `value` is anything but missing.
+    pub(crate) fn present(value: impl Into<Self>) -> Self {
+        Self::call(Builtin::Present, [value.into()])
+    }
+
+    pub(crate) fn negated(self) -> Self {
+        match self {
+            Self::Not(condition) => *condition,
+            condition => Self::Not(Box::new(condition)),
+        }
+    }
+
+    /// Adds the slots that it reads to `slots`.
+    pub(crate) fn reads(&self, slots: &mut SlotSet) {
+        match self {
+            Self::Constant(_) => {}
+            Self::Slot(slot) => slots.insert(*slot),
+            Self::Not(condition) => condition.reads(slots),
+            Self::Compare(_, operands) => operands.iter().for_each(|operand| operand.reads(slots)),
+            Self::All(operands) | Self::Any(operands) | Self::Call(_, operands) => {
+                operands.iter().for_each(|operand| operand.reads(slots));
+            }
+        }
+    }
+
+    /// Whether evaluating it can be an error. If not, it may be tried on rows that would never have reached it.
+    pub(crate) fn can_fail(&self) -> bool {
+        match self {
+            Self::Constant(_) | Self::Slot(_) => false,
+            Self::Not(condition) => condition.can_fail(),
+            Self::Compare(_, operands) => operands.iter().any(Self::can_fail),
+            Self::All(operands) | Self::Any(operands) | Self::Call(Builtin::Present, operands) => {
+                operands.iter().any(Self::can_fail)
+            }
+            Self::Call(..) => true,
+        }
+    }
+}
+
+impl From<Slot> for Expr {
+    fn from(slot: Slot) -> Self {
+        Self::Slot(slot)
+    }
+}
+
+impl From<Value> for Expr {
+    fn from(value: Value) -> Self {
+        Self::Constant(value)
+    }
+}

@@ -1,0 +1,253 @@
+//! The steps: the operators that the machine carries out on batches.
+
+use pstm_graph::Value;
+use pstm_graph::value::Text;
+
+use super::{Expr, Slot, SlotSet};
+
+/// One operator with one way in and one way out.
+///
+/// A `group` names the slots that divide the rows into sets that are treated apart, such as the parent in a nested
+/// traversal.
+#[derive(Clone, Debug, PartialEq)]
+#[allow(missing_docs, reason = "each variant's comment covers its fields")]
+pub enum Step {
+    /// Pairs each row with each element that `access` finds.
+    Scan { kind: ElementKind, access: Access, into: Slot },
+    /// Pairs each row with each edge of the hop, or with each vertex at the far end of one.
+    Expand { hop: Hop, kind: ElementKind, into: Slot },
+    /// Counts the edges of the hop `into` a slot, or else multiplies the row's bulk by that count.
+    Degree { hop: Hop, into: Option<Slot> },
+    /// Keeps the rows whose element has a value in `field` that passes `test`, as [`Slot::SUBJECT`].
+    Has { element: Slot, field: Field, test: Expr },
+    /// Reads one value. A row that has none is dropped if it is `required`.
+    Read { element: Slot, field: Field, required: bool, into: Slot },
+    /// Pairs each row with each of its element's properties under `keys` (all, if empty), or with just their values.
+    Properties { element: Slot, keys: Vec<Text>, values_only: bool, into: Slot },
+    /// Replaces the handles in a slot with elements that stand on their own.
+    Detach { slot: Slot, with_properties: bool },
+    /// Sets a slot.
+    Compute { value: Expr, into: Slot },
+    /// Keeps the rows that meet a condition.
+    Filter(Expr),
+    /// Pairs each row with each member of a collection, and with that member's position.
+    Unfold { from: Slot, into: Slot, position: Slot },
+    /// Gives each traverser a number of its own, splitting bulks.
+    Number { into: Slot },
+    /// Gives each traverser a random key, such that the `count` lowest are a fair sample by `weight`.
+    Draw { count: u64, weight: Option<Slot>, into: Slot },
+    /// Lets one traverser through for each combination of `keys`.
+    Dedup { keys: Vec<Slot> },
+    /// The distance memo: lets a row through only if its `keys` have not come at this `depth` or a lesser one.
+    Shortest { keys: Vec<Slot>, depth: Slot },
+    /// Lets the traversers in the window through, in order of arrival.
+    Limit { group: Vec<Slot>, window: Window },
+    /// Holds every row until no more can come.
+    Gate,
+    /// Like [`Step::Gate`], but merges identical rows into bulks. Unless `strict`, it lets go when it holds too many.
+    Merge { strict: bool },
+    /// Sorts each group, keeps the window of it, and numbers the rows in `position`.
+    Sort { group: Vec<Slot>, by: Vec<SortKey>, window: Window, position: Option<Slot> },
+    /// Drops the rows that cannot enter the window of the next [`Step::Sort`], whose first key this is.
+    Prune(SortKey),
+    /// Makes one row of each group, with only the group's slots and the result.
+    Reduce { group: Vec<Slot>, aggregate: Aggregate, into: Slot },
+    /// Tells the [`Step::Reduce`] into `target` that these groups exist, even if no row of them reaches it.
+    Seed { group: Vec<Slot>, target: Slot },
+    /// Adds a value to the side effect called `name`.
+    Store { name: Text, value: Slot },
+    /// Reads a side effect: as a list, or as a map from each value to its count.
+    Load { name: Text, counted: bool, into: Slot },
+}
+
+/// Vertices or edges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ElementKind {
+    /// Vertices.
+    Vertex,
+    /// Edges.
+    Edge,
+}
+
+/// How a scan finds its elements.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Access {
+    /// Every element.
+    All,
+    /// The element with each of these ids.
+    Ids(Vec<Value>),
+    /// The elements in which a key has any of these values, through the key's index.
+    Property(Text, Vec<Value>),
+}
+
+/// Some of a vertex's edges.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Hop {
+    /// The vertex.
+    pub from: Slot,
+    /// Which way the edges point.
+    pub direction: Direction,
+    /// Their labels; any, if empty.
+    pub labels: Vec<Text>,
+}
+
+/// Which way edges point, seen from a vertex.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// Away from it.
+    Out,
+    /// Towards it.
+    In,
+    /// Either way. A self-loop counts twice.
+    Both,
+}
+
+/// Something to know about an element, a property or a map.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Field {
+    /// Its id.
+    Id,
+    /// Its label.
+    Label,
+    /// A property's key.
+    Key,
+    /// A property's value.
+    Value,
+    /// What it has under a key.
+    Property(Text),
+    /// As [`Field::Property`], but no error: the first of several values, and missing for what has no keys.
+    AnyProperty(Text),
+    /// A detached copy with these properties, or with all if none is named.
+    Copy(Vec<Text>),
+}
+
+/// The positions from `low` up to but not including `high`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Window {
+    /// How many to skip.
+    pub low: u64,
+    /// Where to stop; `u64::MAX` for nowhere.
+    pub high: u64,
+}
+
+impl Window {
+    /// Every position.
+    pub const ALL: Self = Self::first(u64::MAX);
+
+    /// The first `count` positions.
+    pub const fn first(count: u64) -> Self {
+        Self { low: 0, high: count }
+    }
+
+    /// Whether it ends.
+    pub fn is_bounded(self) -> bool {
+        self.high != u64::MAX
+    }
+}
+
+/// A slot to sort by, in the order of [`Value::order`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SortKey {
+    /// The slot.
+    pub slot: Slot,
+    /// Whether the greatest comes first.
+    pub descending: bool,
+}
+
+/// A way to reduce many rows to one value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Aggregate {
+    /// The number of traversers.
+    Count,
+    /// The sum of a slot.
+    Sum(Slot),
+    /// The mean of a slot.
+    Mean(Slot),
+    /// The least value of a slot.
+    Min(Slot),
+    /// The greatest value of a slot.
+    Max(Slot),
+    /// A list of a slot's values, sorted by the second slot if there is one.
+    Fold(Slot, Option<Slot>),
+}
+
+impl Step {
+    /// Adds the slots that it reads to `slots`.
+    pub(crate) fn reads(&self, slots: &mut SlotSet) {
+        match self {
+            Self::Scan { .. } | Self::Number { .. } | Self::Gate | Self::Merge { .. } | Self::Load { .. } => {}
+            Self::Expand { hop, .. } | Self::Degree { hop, .. } => slots.insert(hop.from),
+            Self::Has { element, .. } | Self::Read { element, .. } | Self::Properties { element, .. } => {
+                slots.insert(*element);
+            }
+            Self::Detach { slot, .. } | Self::Unfold { from: slot, .. } | Self::Store { value: slot, .. } => {
+                slots.insert(*slot);
+            }
+            Self::Prune(key) => slots.insert(key.slot),
+            Self::Compute { value, .. } | Self::Filter(value) => value.reads(slots),
+            Self::Draw { weight, .. } => slots.extend(*weight),
+            Self::Dedup { keys: group } | Self::Limit { group, .. } | Self::Seed { group, .. } => {
+                slots.extend(group.iter().copied());
+            }
+            Self::Shortest { keys, depth } => slots.extend(keys.iter().chain([depth]).copied()),
+            Self::Sort { group, by, .. } => slots.extend(group.iter().copied().chain(by.iter().map(|key| key.slot))),
+            Self::Reduce { group, aggregate, .. } => {
+                slots.extend(group.iter().copied());
+                match *aggregate {
+                    Aggregate::Count => {}
+                    Aggregate::Sum(slot) | Aggregate::Mean(slot) | Aggregate::Min(slot) | Aggregate::Max(slot) => {
+                        slots.insert(slot);
+                    }
+                    Aggregate::Fold(slot, rank) => slots.extend(rank.into_iter().chain([slot])),
+                }
+            }
+        }
+    }
+
+    /// The slots that it overwrites.
+    pub(crate) fn writes(&self) -> impl Iterator<Item = Slot> + use<> {
+        let slots = match *self {
+            Self::Scan { into, .. }
+            | Self::Expand { into, .. }
+            | Self::Read { into, .. }
+            | Self::Properties { into, .. }
+            | Self::Detach { slot: into, .. }
+            | Self::Compute { into, .. }
+            | Self::Number { into }
+            | Self::Draw { into, .. }
+            | Self::Reduce { into, .. }
+            | Self::Load { into, .. } => [Some(into), None],
+            Self::Degree { into, .. } | Self::Sort { position: into, .. } => [into, None],
+            Self::Unfold { into, position, .. } => [Some(into), Some(position)],
+            _ => [None, None],
+        };
+        slots.into_iter().flatten()
+    }
+
+    /// Whether every traverser comes out exactly once, so that all it does is set its slots.
+    pub(crate) fn only_sets_slots(&self) -> bool {
+        matches!(
+            self,
+            Self::Compute { .. }
+                | Self::Read { required: false, .. }
+                | Self::Degree { into: Some(_), .. }
+                | Self::Detach { .. }
+                | Self::Number { .. }
+                | Self::Load { .. }
+                | Self::Sort { window: Window::ALL, position: Some(_), .. }
+        )
+    }
+
+    /// Whether what it does to one row depends on the others.
+    pub(crate) fn is_collective(&self) -> bool {
+        matches!(
+            self,
+            Self::Dedup { .. } | Self::Shortest { .. } | Self::Limit { .. } | Self::Sort { .. } | Self::Reduce { .. }
+        )
+    }
+
+    /// Whether running it twice on one row differs from running it once.
+    pub(crate) fn is_volatile(&self) -> bool {
+        matches!(self, Self::Draw { .. } | Self::Store { .. } | Self::Load { .. })
+    }
+}

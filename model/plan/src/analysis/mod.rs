@@ -1,0 +1,22 @@
+//! Backward passes that record, at each node, what the rest of the query needs from its rows.
+//!
+//! A loop keeps its result between visits, and each result only grows. Nested loops thus cost a few passes in all,
+//! rather than a few for each pass of the loop around them.
+
+mod distinctness;
+mod liveness;
+
+pub(crate) use distinctness::find_distinctness;
+pub(crate) use liveness::remove_dead_work;
+
+use crate::algebra::{Chain, Op, SlotSet};
+
+/// Forgets what loops kept from an earlier analysis.
+fn reset_loops(chain: &mut Chain) {
+    for node in chain {
+        if let Op::Loop(repeat) = &mut node.op {
+            (repeat.live, repeat.distinct) = (SlotSet::default(), Some(SlotSet::default()));
+        }
+        node.chains_mut().for_each(reset_loops);
+    }
+}

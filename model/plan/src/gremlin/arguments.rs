@@ -1,0 +1,159 @@
+//! Reads a call's arguments as the types that its step needs, with errors that point at the one at fault.
+
+use std::ops::RangeInclusive;
+
+use pstm_graph::Value;
+use pstm_graph::value::{Text, Token};
+use pstm_lang::Diagnostic;
+use pstm_lang::gremlin::suggest;
+use pstm_lang::gremlin::syntax::{Argument, Call, Term, Traversal};
+
+use super::{Lowering, Result};
+
+pub(super) fn expected(argument: &Argument, what: &str) -> Diagnostic {
+    let found = match &argument.term {
+        Term::Literal(value) => value.type_name().into(),
+        Term::Parameter(name) => format!("the parameter `{name}`, which holds something else"),
+        Term::Enum { class, member } => format!("`{class}.{member}`"),
+        Term::Traversal(_) => "a traversal".into(),
+        Term::Predicate(_) => "a predicate".into(),
+        Term::List(_) | Term::Set(_) | Term::Map(_) => "a collection".into(),
+        Term::Construct { name, .. } => format!("`{name}`"),
+    };
+    Diagnostic::new(argument.span, format!("expected {what}, found {found}"))
+}
+
+/// The error for a call whose arguments fit none of its step's forms.
+pub(super) fn misused(call: &Call, forms: &str) -> Diagnostic {
+    Diagnostic::new(call.span, format!("`{}` does not take these arguments", call.name)).help(format!("write {forms}"))
+}
+
+pub(super) fn check_count(call: &Call, arguments: &[Argument], allowed: RangeInclusive<usize>) -> Result {
+    if allowed.contains(&arguments.len()) {
+        return Ok(());
+    }
+    let count = match allowed.into_inner() {
+        (0, 0) => "no arguments".into(),
+        (1, 1) => "1 argument".into(),
+        (least, most) if least == most => format!("{least} arguments"),
+        (least, usize::MAX) => format!("{least} or more arguments"),
+        (least, most) => format!("{least} to {most} arguments"),
+    };
+    Err(Diagnostic::new(call.span, format!("`{}` takes {count}, but was given {}", call.name, arguments.len())))
+}
+
+pub(super) fn exactly<const N: usize>(call: &Call) -> Result<&[Argument; N]> {
+    check_count(call, &call.arguments, N..=N)?;
+    Ok(call.arguments[..].try_into().expect("the count was checked"))
+}
+
+pub(super) fn traversal(argument: &Argument) -> Result<&Traversal> {
+    match &argument.term {
+        Term::Traversal(inner) if inner.source.is_none() => Ok(inner),
+        Term::Traversal(_) => Err(Diagnostic::new(argument.span, "a nested traversal must be anonymous")
+            .help("start it with `__.` in place of `g.`")),
+        _ => Err(expected(argument, "a traversal")),
+    }
+}
+
+/// The member of `class` that an argument names.
+pub(super) fn member(argument: &Argument, class: &str) -> Option<&'static str> {
+    match argument.term {
+        Term::Enum { class: found, member } if found == class => Some(member),
+        _ => None,
+    }
+}
+
+/// Whether a call starts with `Scope.local`, and its arguments after any scope.
+pub(super) fn scoped(call: &Call) -> (bool, &[Argument]) {
+    match call.arguments.first().and_then(|first| member(first, "Scope")) {
+        Some(scope) => (scope == "local", &call.arguments[1..]),
+        None => (false, &call.arguments),
+    }
+}
+
+impl Lowering<'_> {
+    /// An argument that is known before the query runs.
+    pub(super) fn value(&self, argument: &Argument) -> Result<Value> {
+        let all = |members: &[Argument]| members.iter().map(|member| self.value(member)).collect::<Result<Vec<_>>>();
+        Ok(match &argument.term {
+            Term::Literal(value) => value.clone(),
+            Term::Parameter(name) => self.parameters.get(name).cloned().ok_or_else(|| self.unbound(name, argument))?,
+            Term::List(members) => Value::list(all(members)?),
+            Term::Set(members) => Value::set(all(members)?),
+            Term::Map(entries) => {
+                let mut pairs: Vec<(Value, Value)> = Vec::new();
+                let mut places = pstm_graph::hash::Map::default();
+                for (key, value) in entries {
+                    let (key, value) = (self.value(key)?, self.value(value)?);
+                    match *places.entry(key.clone()).or_insert(pairs.len()) {
+                        new if new == pairs.len() => pairs.push((key, value)),
+                        old => pairs[old].1 = value,
+                    }
+                }
+                Value::map(pairs)
+            }
+            Term::Enum { class: "T" | "Direction", member } => {
+                let tokens = [Token::Id, Token::Label, Token::Key, Token::Value, Token::Out, Token::In, Token::Both];
+                tokens
+                    .into_iter()
+                    .find(|token| token.name() == *member)
+                    .ok_or_else(|| expected(argument, "a value"))?
+                    .into()
+            }
+            _ => return Err(expected(argument, "a value")),
+        })
+    }
+
+    fn unbound(&self, name: &str, argument: &Argument) -> Diagnostic {
+        let known: Vec<&str> = self.parameters.keys().map(String::as_str).collect();
+        Diagnostic::new(argument.span, format!("the parameter `{name}` has no value")).help(
+            match suggest(name, &known) {
+                Some(other) => format!("did you mean `{other}`?"),
+                None => format!("give it one with `--param {name}=VALUE`, or write '{name}' for a string"),
+            },
+        )
+    }
+
+    /// Several values, given one by one or in collections.
+    pub(super) fn flattened(&self, arguments: &[Argument]) -> Result<Vec<Value>> {
+        let mut values = Vec::new();
+        for argument in arguments {
+            match self.value(argument)? {
+                Value::List(members) | Value::Set(members) => values.extend_from_slice(&members),
+                value => values.push(value),
+            }
+        }
+        Ok(values)
+    }
+
+    pub(super) fn text(&self, argument: &Argument) -> Result<Text> {
+        match (&argument.term, self.value(argument)) {
+            (_, Ok(Value::Text(text))) => Ok(text),
+            (Term::Parameter(_), Err(unbound)) => Err(unbound),
+            (Term::Enum { member, .. }, _) => {
+                Err(expected(argument, "a string").help(format!("did you mean '{member}'?")))
+            }
+            _ => Err(expected(argument, "a string")),
+        }
+    }
+
+    pub(super) fn texts(&self, arguments: &[Argument]) -> Result<Vec<Text>> {
+        arguments.iter().map(|argument| self.text(argument)).collect()
+    }
+
+    /// Edge labels or property keys, each once.
+    pub(super) fn names(&self, arguments: &[Argument]) -> Result<Vec<Text>> {
+        let (mut names, mut seen) = (self.texts(arguments)?, pstm_graph::hash::Set::default());
+        names.retain(|name| seen.insert(name.clone()));
+        Ok(names)
+    }
+
+    pub(super) fn integer(&self, argument: &Argument) -> Result<i64> {
+        self.value(argument)?.as_integer().ok_or_else(|| expected(argument, "an integer"))
+    }
+
+    pub(super) fn count(&self, argument: &Argument) -> Result<u64> {
+        u64::try_from(self.integer(argument)?).map_err(|_| Diagnostic::new(argument.span, "a count cannot be negative"))
+    }
+}

@@ -1,0 +1,222 @@
+//! Lowers a Gremlin syntax tree to the algebra.
+
+mod arguments;
+mod child;
+mod frame;
+mod modulate;
+mod phrase;
+mod predicate;
+mod steps;
+mod survey;
+
+use frame::{Frame, Order, Shape};
+use phrase::Phrase;
+use pstm_graph::Value;
+use pstm_lang::gremlin::syntax::Traversal;
+use pstm_lang::{Diagnostic, Span};
+use survey::Survey;
+
+use crate::Parameters;
+use crate::algebra::{Builtin, Chain, Expr, Node, Op, Plan, Slot, Slots, SortKey, Step, Window};
+
+type Result<T = ()> = std::result::Result<T, Diagnostic>;
+
+/// The most operators that one query may become.
+const MAX_OPERATORS: u32 = 50_000;
+/// How deeply chains may nest. Every pass over a plan recurses, and must fit a thread's stack.
+const MAX_NESTING: u32 = 140;
+
+pub(crate) fn lower(traversal: &Traversal, parameters: &Parameters) -> Result<Plan> {
+    let mut slots = Slots::default();
+    let survey = Survey::of(traversal, parameters, &mut slots);
+    let mut lowering = Lowering {
+        parameters,
+        frame: Frame { tracks_path: survey.reads_paths, ..Frame::root() },
+        survey,
+        slots,
+        nodes: Vec::new(),
+        seeds: Vec::new(),
+        span: traversal.span,
+        initial_sack: Value::Null,
+        unsettled_store: false,
+        operators: 0,
+        nesting: 0,
+    };
+    let (phrases, report) = phrase::of_query(traversal)?;
+    let chain = lowering.nested(|lowering| {
+        let steps = lowering.configure(&phrases)?;
+        lowering.phrases(steps)?;
+        lowering.finish();
+        Ok(())
+    })?;
+    Ok(Plan { chain, slots: lowering.slots, report })
+}
+
+/// The state of one pass over a query.
+struct Lowering<'a> {
+    parameters: &'a Parameters,
+    survey: Survey<'a>,
+    slots: Slots,
+    /// What is known of the rows at the end of `nodes`.
+    frame: Frame,
+    /// The chain being built.
+    nodes: Chain,
+    /// The seeds of its reductions, which will go at its start.
+    seeds: Chain,
+    /// The call being lowered.
+    span: Span,
+    initial_sack: Value,
+    /// Whether a side effect that something reads has been added to since the query's rows last waited.
+    unsettled_store: bool,
+    operators: u32,
+    nesting: u32,
+}
+
+impl<'a> Lowering<'a> {
+    fn phrases(&mut self, phrases: &[Phrase<'a>]) -> Result {
+        let (plain, connected) = phrase::split_at_connectives(phrases, self.frame.started);
+        for phrase in plain {
+            self.span = phrase.call.span;
+            self.step(phrase)?;
+            if self.unsettled_store {
+                self.emit(Step::Gate);
+                self.unsettled_store = self.frame.in_child;
+            }
+            if self.operators > MAX_OPERATORS {
+                return Err(self.error(format!("the query is too complex: it needs over {MAX_OPERATORS} operators")));
+            }
+        }
+        if !connected.is_empty() {
+            let condition = self.condition(connected, false)?;
+            self.emit(Step::Filter(condition));
+        }
+        Ok(())
+    }
+
+    fn traversal(&mut self, traversal: &'a Traversal) -> Result {
+        self.phrases(&phrase::of(&traversal.calls)?)
+    }
+
+    /// Builds a chain of its own with `build`.
+    fn nested(&mut self, build: impl FnOnce(&mut Self) -> Result) -> Result<Chain> {
+        if self.nesting == MAX_NESTING {
+            return Err(self.error("the query is too complex: its traversals nest too deeply"));
+        }
+        let (nodes, seeds, span) = (std::mem::take(&mut self.nodes), std::mem::take(&mut self.seeds), self.span);
+        self.nesting += 1;
+        build(self)?;
+        self.nesting -= 1;
+        self.span = span;
+        let mut chain = std::mem::replace(&mut self.nodes, nodes);
+        chain.splice(0..0, std::mem::replace(&mut self.seeds, seeds));
+        Ok(chain)
+    }
+
+    /// Makes the results fit to leave the machine.
+    fn finish(&mut self) {
+        if self.frame.shape.may_hold_handles() {
+            self.emit(Step::Detach { slot: Slot::CURRENT, with_properties: true });
+        }
+        if self.frame.order == Order::Binding {
+            self.cut_by_rank(Vec::new(), Window::ALL, false);
+        }
+    }
+
+    fn push(&mut self, op: Op) {
+        self.operators += 1;
+        self.nodes.push(Node::new(op, self.span));
+    }
+
+    fn emit(&mut self, step: Step) {
+        self.push(Op::Step(step));
+    }
+
+    fn assign(&mut self, into: Slot, value: impl Into<Expr>) {
+        let value = value.into();
+        if value != Expr::Slot(into) {
+            self.emit(Step::Compute { value, into });
+        }
+    }
+
+    /// A slot that holds `value`: a fresh one, unless it is in one already.
+    fn in_slot(&mut self, value: Expr) -> Slot {
+        if let Expr::Slot(slot) = value { slot } else { self.in_fresh_slot(value) }
+    }
+
+    fn in_fresh_slot(&mut self, value: impl Into<Expr>) -> Slot {
+        let slot = self.slots.fresh();
+        self.assign(slot, value);
+        slot
+    }
+
+    /// Drops the rows in which `slot` is missing.
+    fn require(&mut self, slot: Slot) {
+        self.emit(Step::Filter(Expr::present(slot)));
+    }
+
+    /// Moves the traverser to `value`.
+    fn move_to(&mut self, value: impl Into<Expr>, shape: Shape) {
+        self.assign(Slot::CURRENT, value);
+        self.arrive(shape);
+    }
+
+    /// Notes that the traverser has just moved.
+    fn arrive(&mut self, shape: Shape) {
+        (self.frame.shape, self.frame.started) = (shape, true);
+        if self.frame.tracks_path {
+            self.assign(Slot::PATH, Expr::call(Builtin::PathExtend, [Slot::PATH.into(), Expr::CURRENT]));
+        }
+    }
+
+    /// Notes that the traverser has just moved, perhaps to several places.
+    fn arrive_many(&mut self, shape: Shape) {
+        self.frame.single = false;
+        self.arrive(shape);
+    }
+
+    /// A copy of `slot` in which elements can be compared and printed, if it may hold any.
+    fn detached(&mut self, slot: Slot, shape: Shape) -> Slot {
+        if !shape.may_hold_handles() {
+            return slot;
+        }
+        let slot = self.in_fresh_slot(slot);
+        self.emit(Step::Detach { slot, with_properties: false });
+        slot
+    }
+
+    /// Keeps a window of each group's rows, in rank order.
+    fn cut_by_rank(&mut self, group: Vec<Slot>, window: Window, descending: bool) {
+        self.emit(Step::Sort { group, by: vec![SortKey { slot: Slot::RANK, descending }], window, position: None });
+    }
+
+    /// The start of a rank that keeps each row's descendants together, and in that row's place.
+    fn rank_prefix(&mut self) -> Vec<Expr> {
+        if self.frame.single {
+            return Vec::new();
+        }
+        let mut prefix = Vec::new();
+        if self.frame.order != Order::None {
+            prefix.push(self.in_fresh_slot(Slot::RANK).into());
+        }
+        let into = self.slots.fresh();
+        self.slots.histories.insert(into);
+        self.emit(Step::Number { into });
+        prefix.push(into.into());
+        prefix
+    }
+
+    /// Orders the rows by `prefix`, then by `inner`.
+    fn set_rank(&mut self, mut prefix: Vec<Expr>, inner: Slot, order: Order) {
+        if prefix.is_empty() {
+            self.assign(Slot::RANK, inner);
+        } else {
+            prefix.push(inner.into());
+            self.assign(Slot::RANK, Expr::Call(Builtin::Rank, prefix));
+        }
+        self.frame.order = self.frame.order.max(order);
+    }
+
+    fn error(&self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(self.span, message)
+    }
+}

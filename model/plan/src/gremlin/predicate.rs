@@ -1,0 +1,117 @@
+//! `P` and `TextP`, as conditions.
+
+use pstm_graph::Value;
+use pstm_lang::Diagnostic;
+use pstm_lang::gremlin::syntax::{Argument, Call, Predicate, Term};
+
+use super::arguments::exactly;
+use super::{Lowering, Result};
+use crate::algebra::{Builtin, Comparison, Expr, Pattern};
+
+/// Lowers one operand of a predicate.
+pub(super) type Operand<'o, 'a> = &'o mut dyn FnMut(&mut Lowering<'a>, &'a Argument) -> Result<Expr>;
+
+impl<'a> Lowering<'a> {
+    /// Whether `subject` passes `argument`, which is a predicate or else a value to equal.
+    pub(super) fn test(&mut self, subject: &Expr, argument: &'a Argument) -> Result<Expr> {
+        match &argument.term {
+            Term::Predicate(predicate) => {
+                self.predicate(subject, predicate, &mut |lowering, operand| Ok(lowering.value(operand)?.into()))
+            }
+            _ => Ok(Expr::compare(Comparison::Equal, subject.clone(), self.value(argument)?)),
+        }
+    }
+
+    pub(super) fn predicate(
+        &mut self,
+        subject: &Expr,
+        predicate: &'a Predicate,
+        operand: Operand<'_, 'a>,
+    ) -> Result<Expr> {
+        let mut inner = |predicate| self.predicate(subject, predicate, operand);
+        match predicate {
+            Predicate::Not(negated) => Ok(inner(negated)?.negated()),
+            Predicate::And(left, right) => Ok(Expr::All(vec![inner(left)?, inner(right)?])),
+            Predicate::Or(left, right) => Ok(Expr::Any(vec![inner(left)?, inner(right)?])),
+            Predicate::Test(call) => self.named_predicate(subject, call, operand),
+        }
+    }
+
+    fn named_predicate(&mut self, subject: &Expr, call: &'a Call, operand: Operand<'_, 'a>) -> Result<Expr> {
+        use Comparison::*;
+        let compare = |comparison, operand: Expr| Expr::compare(comparison, subject.clone(), operand);
+        let name = call.name.as_str();
+        let condition = match name {
+            "within" | "without" => {
+                let members = call.arguments.iter().map(|member| operand(self, member)).collect::<Result<_>>()?;
+                compare(Within, collection(members))
+            }
+            "inside" | "outside" | "between" => {
+                let [low, high] = exactly(call)?;
+                let (low, high) = (operand(self, low)?, operand(self, high)?);
+                match name {
+                    "inside" => Expr::All(vec![compare(Greater, low), compare(Less, high)]),
+                    "between" => Expr::All(vec![compare(AtLeast, low), compare(Less, high)]),
+                    _ => Expr::Any(vec![compare(Less, low), compare(Greater, high)]),
+                }
+            }
+            _ => {
+                let [argument] = exactly(call)?;
+                let comparison = match name {
+                    "eq" | "neq" => Equal,
+                    "lt" => Less,
+                    "lte" => AtMost,
+                    "gt" => Greater,
+                    "gte" => AtLeast,
+                    "startingWith" | "notStartingWith" => StartsWith,
+                    "endingWith" | "notEndingWith" => EndsWith,
+                    "containing" | "notContaining" => Contains,
+                    "regex" | "notRegex" => Matches(self.pattern(argument)?),
+                    _ => {
+                        return Err(Diagnostic::new(call.span, format!("the predicate `{name}` is not supported yet")));
+                    }
+                };
+                compare(comparison, operand(self, argument)?)
+            }
+        };
+        let negated = matches!(name, "neq" | "without") || name.starts_with("not");
+        Ok(if negated { condition.negated() } else { condition })
+    }
+
+    fn pattern(&self, argument: &Argument) -> Result<Pattern> {
+        regex::Regex::new(&self.text(argument)?).map(Pattern).map_err(|error| {
+            let error = error.to_string();
+            let cause = error.lines().last().unwrap_or_default().trim_start_matches("error: ");
+            Diagnostic::new(argument.span, format!("bad regular expression: {cause}"))
+        })
+    }
+}
+
+/// The operands of `within`: one collection, or several members.
+fn collection(mut members: Vec<Expr>) -> Expr {
+    let constant = |member: &Expr| if let Expr::Constant(value) = member { Some(value.clone()) } else { None };
+    match members.iter().map(constant).collect::<Option<Vec<_>>>() {
+        Some(values) => match &values[..] {
+            [Value::List(members) | Value::Set(members)] => Value::List(members.clone()).into(),
+            _ => Value::list(values).into(),
+        },
+        None if members.len() == 1 => members.remove(0),
+        None => Expr::Call(Builtin::List, members),
+    }
+}
+
+/// The same condition on ids, which match whatever their spelling.
+pub(super) fn on_ids(condition: Expr) -> Expr {
+    match condition {
+        Expr::Compare(comparison @ (Comparison::Equal | Comparison::Within), operands) => match *operands {
+            [subject, Expr::Constant(id)] if comparison == Comparison::Equal => {
+                Expr::compare(Comparison::WithinIds, subject, Value::list(vec![id]))
+            }
+            [subject, ids] => Expr::compare(Comparison::WithinIds, subject, ids),
+        },
+        Expr::Not(inner) => on_ids(*inner).negated(),
+        Expr::All(conditions) => Expr::All(conditions.into_iter().map(on_ids).collect()),
+        Expr::Any(conditions) => Expr::Any(conditions.into_iter().map(on_ids).collect()),
+        other => other,
+    }
+}

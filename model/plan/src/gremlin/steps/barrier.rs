@@ -1,0 +1,167 @@
+//! Steps that look at many traversers: to drop duplicates, sort, cut or reduce them.
+
+use pstm_graph::Value;
+use pstm_lang::gremlin::syntax::Argument;
+
+use crate::algebra::{Aggregate, Expr, Node, Op, Slot, SortKey, Step, Window};
+use crate::gremlin::arguments::{check_count, member, scoped};
+use crate::gremlin::modulate::parts;
+use crate::gremlin::{Lowering, Order, Phrase, Result, Shape};
+
+impl<'a> Lowering<'a> {
+    pub(super) fn dedup(&mut self, phrase: &Phrase<'a>) -> Result {
+        let (labels, by, mut keys) = (scoped(phrase.call).1, phrase.only_by()?, self.frame.group_across_rounds());
+        if labels.is_empty() {
+            keys.push(self.by_current(by)?.0);
+        }
+        for label in labels {
+            let (value, shape) = self.known_name(label)?;
+            let slot = self.in_slot(value);
+            self.require(slot);
+            keys.push(self.by(slot, shape, by, true)?.0);
+        }
+        if self.frame.order == Order::Binding {
+            self.cut_by_rank(keys.clone(), Window::first(1), false);
+        }
+        self.emit(Step::Dedup { keys });
+        Ok(())
+    }
+
+    pub(super) fn order(&mut self, phrase: &Phrase<'a>) -> Result {
+        let (local, arguments) = scoped(phrase.call);
+        check_count(phrase.call, arguments, 0..=0)?;
+        if local { self.rearrange(|lowering| lowering.sort(phrase)) } else { self.sort(phrase) }
+    }
+
+    fn sort(&mut self, phrase: &Phrase<'a>) -> Result {
+        let (mut bys, mut keys): (Vec<_>, Vec<_>) = (phrase.all("by").into_iter().map(Some).collect(), Vec::new());
+        bys.resize(bys.len().max(1), None);
+        for by in bys {
+            let ((slot, shape), order) = (self.by_current(by)?, parts(by)?.1);
+            let slot = if order == Some("shuffle") { self.draw(u64::MAX, None) } else { self.detached(slot, shape) };
+            keys.push(SortKey { slot, descending: order == Some("desc") });
+        }
+        if self.frame.order == Order::Binding {
+            keys.push(SortKey { slot: Slot::RANK, descending: false });
+        }
+        self.emit(Step::Sort {
+            group: self.frame.group.clone(),
+            by: keys,
+            window: Window::ALL,
+            position: Some(Slot::RANK),
+        });
+        self.frame.order = Order::Binding;
+        Ok(())
+    }
+
+    fn draw(&mut self, count: u64, weight: Option<Slot>) -> Slot {
+        let into = self.slots.fresh();
+        self.emit(Step::Draw { count, weight, into });
+        into
+    }
+
+    pub(super) fn sample(&mut self, phrase: &Phrase<'a>) -> Result {
+        let (local, arguments) = scoped(phrase.call);
+        check_count(phrase.call, arguments, 1..=1)?;
+        let (count, by) = (self.count(&arguments[0])?, phrase.only_by()?);
+        let sample = |lowering: &mut Self| {
+            let weight = by.map(|by| lowering.by_current(Some(by))).transpose()?;
+            let by = vec![SortKey { slot: lowering.draw(count, weight.map(|found| found.0)), descending: false }];
+            lowering.emit(Step::Sort {
+                group: lowering.frame.group.clone(),
+                by,
+                window: Window::first(count),
+                position: None,
+            });
+            Ok(())
+        };
+        if local { self.rearrange(sample) } else { sample(self) }
+    }
+
+    /// `limit`, `range` and `skip`. An end of -1 is no end.
+    pub(super) fn range(&mut self, phrase: &Phrase<'a>) -> Result {
+        let (arguments, count) = (scoped(phrase.call).1, 1 + usize::from(phrase.name() == "range"));
+        check_count(phrase.call, arguments, count..=count)?;
+        let (first, last) = (self.integer(&arguments[0])?, self.integer(&arguments[count - 1])?);
+        let (low, high) = match phrase.name() {
+            "limit" => (0, first),
+            "skip" => (first, -1),
+            _ => (first, last),
+        };
+        if high != -1 && low > high || high < -1 {
+            return Err(self.error(format!("not a legal range: [{low}, {high}]")));
+        }
+        self.cut(Window { low: low.max(0) as u64, high: high as u64 }, false);
+        Ok(())
+    }
+
+    pub(super) fn tail(&mut self, phrase: &Phrase<'a>) -> Result {
+        let arguments = scoped(phrase.call).1;
+        check_count(phrase.call, arguments, 0..=1)?;
+        self.cut(Window::first(arguments.first().map_or(Ok(1), |count| self.count(count))?), true);
+        Ok(())
+    }
+
+    fn cut(&mut self, window: Window, from_the_end: bool) {
+        match self.frame.order {
+            Order::None => self.emit(Step::Limit { group: self.frame.group.clone(), window }),
+            Order::Courtesy if !from_the_end => self.emit(Step::Limit { group: self.frame.group.clone(), window }),
+            _ => self.cut_by_rank(self.frame.group.clone(), window, from_the_end),
+        }
+    }
+
+    pub(super) fn barrier(&mut self, phrase: &Phrase<'a>) -> Result {
+        match &phrase.call.arguments[..] {
+            [consumer] if member(consumer, "Barrier").is_some() => {
+                return Err(self.error("`normSack` is not supported yet"));
+            }
+            [size] => drop(self.integer(size)?),
+            other => check_count(phrase.call, other, 0..=1)?,
+        }
+        self.emit(Step::Gate);
+        Ok(())
+    }
+
+    pub(super) fn reduction(&mut self, phrase: &Phrase<'a>) -> Result {
+        let arguments: &[Argument] = scoped(phrase.call).1;
+        if phrase.name() == "fold" && arguments.len() == 2 {
+            return Err(self.error("`fold` with a seed and an operator is not supported yet"));
+        }
+        check_count(phrase.call, arguments, 0..=0)?;
+        let (aggregate, shape) = match phrase.name() {
+            "count" => (Aggregate::Count, Shape::Data),
+            "sum" => (Aggregate::Sum(Slot::CURRENT), Shape::Data),
+            "mean" => (Aggregate::Mean(Slot::CURRENT), Shape::Data),
+            "min" => (Aggregate::Min(Slot::CURRENT), self.frame.shape),
+            "max" => (Aggregate::Max(Slot::CURRENT), self.frame.shape),
+            _ => (self.folding(Slot::CURRENT), self.frame.shape.nested()),
+        };
+        let result = self.reduce(aggregate);
+        self.start_afresh(result, shape);
+        Ok(())
+    }
+
+    /// Reduces each group to a row. A count or a list comes even of a group whose rows have all been dropped.
+    pub(in crate::gremlin) fn reduce(&mut self, aggregate: Aggregate) -> Slot {
+        let (group, into) = (self.frame.group.clone(), self.slots.fresh());
+        if matches!(aggregate, Aggregate::Count | Aggregate::Fold(..)) {
+            self.seeds.push(Node::new(Op::Step(Step::Seed { group: group.clone(), target: into }), self.span));
+        }
+        self.emit(Step::Reduce { group, aggregate, into });
+        into
+    }
+
+    /// After a reduction there is a new traverser, at its result.
+    pub(in crate::gremlin) fn start_afresh(&mut self, result: impl Into<Expr>, shape: Shape) {
+        self.forget_traverser();
+        self.move_to(result, shape);
+    }
+
+    pub(super) fn forget_traverser(&mut self) {
+        let labels = self.survey.labels.iter().flat_map(|label| [label.slot, label.history]);
+        let forgotten: Vec<Slot> = labels.chain(self.frame.tracks_path.then_some(Slot::PATH)).collect();
+        forgotten.into_iter().for_each(|slot| self.assign(slot, Value::Missing));
+        self.reset_sack();
+        (self.frame.order, self.frame.single) = (Order::None, true);
+    }
+}

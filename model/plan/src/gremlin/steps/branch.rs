@@ -1,0 +1,167 @@
+//! Steps that hand the traverser to nested traversals and go on with what they give.
+
+use pstm_graph::Value;
+use pstm_lang::Diagnostic;
+use pstm_lang::gremlin::syntax::{Argument, Term};
+
+use crate::algebra::{Arm, Builtin, Expr, Node, Op, Outcome, Slot, SlotSet, Step};
+use crate::gremlin::arguments::{exactly, member, misused, traversal};
+use crate::gremlin::child::{COLLECTIVE_STEPS, Child, calls_any};
+use crate::gremlin::{Lowering, Order, Phrase, Result, Shape, phrase};
+
+fn only_traversal<'a>(phrase: &Phrase<'a>) -> Result<Vec<Phrase<'a>>> {
+    phrase::of(&traversal(&exactly::<1>(phrase.call)?[0])?.calls)
+}
+
+fn written(chain: &[Node]) -> SlotSet {
+    let mut slots = SlotSet::default();
+    chain.iter().for_each(|node| node.writes(&mut slots));
+    slots
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn map(&mut self, phrase: &Phrase<'a>) -> Result {
+        let inner = only_traversal(phrase)?;
+        let (slot, shape) = self.first(true, |lowering| lowering.phrases(&inner))?;
+        self.move_to(slot, shape);
+        Ok(())
+    }
+
+    pub(super) fn flat_map_step(&mut self, phrase: &Phrase<'a>) -> Result {
+        self.flat_map(&only_traversal(phrase)?)?;
+        self.arrive(self.frame.shape);
+        Ok(())
+    }
+
+    /// `local` and `optional`. The child's traversers themselves go on, with their labels and paths.
+    pub(super) fn local(&mut self, phrase: &Phrase<'a>) -> Result {
+        let (inner, optional) = (only_traversal(phrase)?, phrase.name() == "optional");
+        if !optional && !calls_any(&inner, COLLECTIVE_STEPS) {
+            return self.phrases(&inner);
+        }
+        let outcome = if optional { Outcome::Outer } else { Outcome::Inner };
+        let shape = self.continue_with(outcome, |lowering| lowering.phrases(&inner), |child| written(&child.body))?;
+        self.frame.shape = if optional { self.frame.shape.or(shape) } else { shape };
+        Ok(())
+    }
+
+    pub(super) fn coalesce(&mut self, phrase: &Phrase<'a>) -> Result {
+        let shape = self.first_productive(&phrase.call.arguments)?;
+        self.arrive(shape.unwrap_or(Shape::Data));
+        Ok(())
+    }
+
+    fn first_productive(&mut self, options: &'a [Argument]) -> Result<Option<Shape>> {
+        let Some((option, others)) = options.split_first() else {
+            self.emit(Step::Filter(Value::Bool(false).into()));
+            return Ok(None);
+        };
+        let found = self.in_fresh_slot(Value::Bool(false));
+        let build = |lowering: &mut Self| {
+            lowering.traversal(traversal(option)?)?;
+            lowering.assign(found, Expr::TRUE);
+            Ok(())
+        };
+        let exports = |_: &Child| [Slot::CURRENT, found].into_iter().collect();
+        if others.is_empty() {
+            return self.continue_with(Outcome::Inner, build, exports).map(Some);
+        }
+        let mut shape = self.continue_with(Outcome::Outer, build, exports)?;
+        self.branches(&[found.into(), Expr::Slot(found).negated()], false, |lowering, arm| {
+            if arm == 1 {
+                shape = lowering.first_productive(others)?.map_or(shape, |other| shape.or(other));
+            }
+            Ok(())
+        })?;
+        Ok(Some(shape))
+    }
+
+    pub(super) fn union(&mut self, phrase: &Phrase<'a>) -> Result {
+        let arms = &phrase.call.arguments;
+        self.branches(&vec![Expr::TRUE; arms.len()], true, |lowering, arm| lowering.traversal(traversal(&arms[arm])?))?;
+        self.frame.started = true;
+        Ok(())
+    }
+
+    pub(super) fn choose(&mut self, phrase: &Phrase<'a>) -> Result {
+        let (test, bodies) = match &phrase.call.arguments[..] {
+            [chooser] => return self.choose_option(chooser, phrase),
+            [test, bodies @ ..] if bodies.len() < 3 && phrase.modulators.is_empty() => (test, bodies),
+            _ => return Err(misused(phrase.call, "choose(test, then, else) or choose(traversal).option(value, then)")),
+        };
+        let condition = self.passes(test, false)?;
+        self.choose_between(vec![(condition.clone(), bodies.first()), (condition.negated(), bodies.get(1))])
+    }
+
+    /// The first option that matches is taken. With none, the traverser passes unchanged.
+    fn choose_option(&mut self, chooser: &'a Argument, phrase: &Phrase<'a>) -> Result {
+        let choice = Expr::Slot(self.project(Slot::CURRENT, self.frame.shape, chooser, false)?.0);
+        let (mut arms, mut none, mut unproductive) = (Vec::new(), None, None);
+        let mut unmatched = self.in_fresh_slot(Expr::present(choice.clone()));
+        for option in phrase.all("option") {
+            let [token, body] = exactly(option)?;
+            match (member(token, "Pick"), &token.term) {
+                (Some("none"), _) => none = none.or(Some(body)),
+                (Some("unproductive"), _) => unproductive = unproductive.or(Some(body)),
+                (Some(_), _) => {
+                    return Err(Diagnostic::new(token.span, "`choose` takes only one option, so not `any`"));
+                }
+                (_, Term::Traversal(_)) => {
+                    return Err(Diagnostic::new(token.span, "a traversal is not allowed as a Pick token"));
+                }
+                _ => {
+                    let matches = self.test(&choice, token)?;
+                    arms.push((Expr::All(vec![unmatched.into(), matches.clone()]), Some(body)));
+                    unmatched = self.in_fresh_slot(Expr::All(vec![unmatched.into(), matches.negated()]));
+                }
+            }
+        }
+        arms.extend([(unmatched.into(), none), (Expr::present(choice).negated(), unproductive)]);
+        self.choose_between(arms)
+    }
+
+    fn choose_between(&mut self, arms: Vec<(Expr, Option<&'a Argument>)>) -> Result {
+        let (conditions, bodies): (Vec<_>, Vec<_>) = arms.into_iter().unzip();
+        self.branches(&conditions, false, |lowering, arm| match bodies[arm] {
+            Some(body) => lowering.traversal(traversal(body)?),
+            None => Ok(()),
+        })
+    }
+
+    /// An arm for each condition. If they `overlap`, a row may take several, and their order then means something.
+    pub(super) fn branches(
+        &mut self,
+        conditions: &[Expr],
+        overlap: bool,
+        mut build: impl FnMut(&mut Self, usize) -> Result,
+    ) -> Result {
+        let (prefix, before) = (self.rank_prefix(), self.frame.clone());
+        let (mut arms, mut ends) = (Vec::new(), Vec::new());
+        for (arm, when) in conditions.iter().enumerate() {
+            arms.push(Arm { when: when.clone(), body: self.nested(|lowering| build(lowering, arm))? });
+            ends.push(std::mem::replace(&mut self.frame, before.clone()));
+        }
+        self.frame.shape = ends.iter().map(|end| end.shape).reduce(Shape::or).unwrap_or(before.shape);
+        self.frame.single = before.single && !overlap && ends.iter().all(|end| end.single);
+
+        let reorders = arms.iter().any(|arm| written(&arm.body).contains(Slot::RANK));
+        if overlap || reorders || ends.iter().any(|end| end.order != before.order) {
+            // An arm that sorts or reduces mixes its rows, which then have no place among the other arms' rows.
+            let mixes = |node: &Node| node.is_collective() && node.contains(&reorders_rows);
+            let prefix = if arms.iter().flat_map(|arm| &arm.body).any(mixes) { Vec::new() } else { prefix };
+            for (place, (arm, end)) in (0..).zip(arms.iter_mut().zip(&ends)) {
+                let inner = (end.order != Order::None).then_some(Slot::RANK.into());
+                let rank = prefix.iter().cloned().chain([Value::Long(place).into()]).chain(inner).collect();
+                let step = Step::Compute { value: Expr::Call(Builtin::Rank, rank), into: Slot::RANK };
+                arm.body.push(Node::new(Op::Step(step), self.span));
+            }
+            self.frame.order = ends.iter().fold(Order::Courtesy, |order, end| order.max(end.order));
+        }
+        self.push(Op::Branch(arms));
+        Ok(())
+    }
+}
+
+fn reorders_rows(step: &Step) -> bool {
+    matches!(step, Step::Reduce { .. } | Step::Sort { position: Some(_), .. })
+}

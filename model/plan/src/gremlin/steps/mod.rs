@@ -1,0 +1,108 @@
+//! Gremlin's steps, by family. Each is a method that adds its operators to the chain being built.
+
+mod barrier;
+mod branch;
+mod element;
+mod filter;
+mod function;
+mod group;
+mod label;
+mod navigate;
+mod path;
+mod pattern;
+mod repeat;
+mod side_effect;
+mod source;
+
+use pstm_lang::Diagnostic;
+use pstm_lang::gremlin::syntax::Call;
+use pstm_lang::gremlin::{STEPS, suggest};
+
+use super::arguments::scoped;
+use super::{Lowering, Phrase, Result};
+use crate::function::Function;
+
+type Lower<'a> = fn(&mut Lowering<'a>, &Phrase<'a>) -> Result;
+
+fn lookup<'a>(call: &Call) -> Option<Lower<'a>> {
+    Some(match call.name.as_str() {
+        name if Function::of_step(name, scoped(call).0).is_some() => Lowering::function,
+        "V" | "E" => Lowering::scan,
+        "inject" => Lowering::inject,
+        "withSack" | "withSideEffect" => |lowering, _| Err(lowering.error("this must come right after `g`")),
+        "explain" | "profile" | "toList" => {
+            |lowering, _| Err(lowering.error("this must end the query, with no arguments"))
+        }
+        "out" | "in" | "both" | "outE" | "inE" | "bothE" => Lowering::hop,
+        "outV" | "inV" | "otherV" | "bothV" => Lowering::edge_end,
+        "id" | "label" | "key" | "value" => Lowering::token,
+        "values" | "properties" => Lowering::properties,
+        "valueMap" => Lowering::value_map,
+        "elementMap" => Lowering::element_map,
+        "has" => Lowering::has,
+        "hasLabel" | "hasId" | "hasKey" | "hasValue" => Lowering::has_token,
+        "hasNot" => Lowering::has_not,
+        "is" => Lowering::is,
+        "where" => Lowering::where_step,
+        "filter" | "not" | "and" | "or" => Lowering::filter,
+        "all" | "any" | "none" => Lowering::quantifier,
+        "discard" => Lowering::discard,
+        "as" => Lowering::as_step,
+        "select" => Lowering::select,
+        "project" => Lowering::project_step,
+        "path" | "simplePath" | "cyclicPath" => Lowering::path,
+        "sack" => Lowering::sack,
+        "identity" => |_, phrase| super::arguments::exactly::<0>(phrase.call).map(drop),
+        "constant" => Lowering::constant,
+        "unfold" => Lowering::unfold_step,
+        "math" => Lowering::math,
+        "format" => Lowering::format,
+        "map" => Lowering::map,
+        "flatMap" => Lowering::flat_map_step,
+        "local" | "optional" => Lowering::local,
+        "coalesce" => Lowering::coalesce,
+        "union" => Lowering::union,
+        "choose" => Lowering::choose,
+        "repeat" => Lowering::repeat,
+        "loops" => Lowering::loops,
+        "match" => Lowering::match_step,
+        "dedup" => Lowering::dedup,
+        "order" => Lowering::order,
+        "limit" | "range" | "skip" => Lowering::range,
+        "tail" => Lowering::tail,
+        "sample" => Lowering::sample,
+        "barrier" => Lowering::barrier,
+        "count" | "sum" | "mean" | "min" | "max" | "fold" => Lowering::reduction,
+        "group" => Lowering::group,
+        "groupCount" => Lowering::group_count,
+        "aggregate" => Lowering::aggregate,
+        "sideEffect" => Lowering::side_effect,
+        "cap" => Lowering::cap,
+        _ => return None,
+    })
+}
+
+fn known<'a>(call: &Call) -> Result<Lower<'a>> {
+    let name = call.name.as_str();
+    lookup(call).ok_or_else(|| {
+        if STEPS.contains(&name) {
+            return Diagnostic::new(call.span, format!("the step `{name}` is not supported yet"));
+        }
+        let unknown = Diagnostic::new(call.span, format!("unknown step `{name}`"));
+        suggest(name, STEPS).into_iter().fold(unknown, |unknown, step| unknown.help(format!("did you mean `{step}`?")))
+    })
+}
+
+/// Refuses a step that cannot be lowered, so that its modulators are not blamed for it.
+pub(super) fn check_known(call: &Call) -> Result {
+    known(call).map(drop)
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn step(&mut self, phrase: &Phrase<'a>) -> Result {
+        if !self.frame.started && !matches!(phrase.name(), "V" | "E" | "inject" | "union") {
+            return Err(self.error(format!("`{}` cannot start a query", phrase.name())).help("start with `g.V()`"));
+        }
+        known(phrase.call)?(self, phrase)
+    }
+}

@@ -1,0 +1,122 @@
+//! Side effects. Each is a bag of values at the coordinator, which is given its final form when it is read.
+
+use pstm_graph::Value;
+use pstm_graph::value::Text;
+use pstm_lang::Diagnostic;
+use pstm_lang::gremlin::syntax::{Argument, Call};
+
+use super::group::GroupValue;
+use crate::algebra::{Aggregate, Builtin, Expr, Slot, Step, Window};
+use crate::function::Function;
+use crate::gremlin::arguments::{check_count, exactly, traversal};
+use crate::gremlin::survey::{SideEffect, SideEffectKind};
+use crate::gremlin::{Lowering, Order, Phrase, Result, Shape};
+
+impl<'a> Lowering<'a> {
+    pub(super) fn side_effect(&mut self, phrase: &Phrase<'a>) -> Result {
+        let inner = traversal(&exactly::<1>(phrase.call)?[0])?;
+        self.exists(|lowering| lowering.traversal(inner)).map(drop)
+    }
+
+    pub(super) fn aggregate(&mut self, phrase: &Phrase<'a>) -> Result {
+        let name = self.side_effect_named(&exactly::<1>(phrase.call)?[0], SideEffectKind::Aggregate)?;
+        if self.frame.order == Order::Binding {
+            let (value, _) = self.by(Slot::CURRENT, self.frame.shape, phrase.only_by()?, false)?;
+            self.store_in_order(name, value);
+            return Ok(());
+        }
+        self.store_by(name, phrase.only_by()?)
+    }
+
+    /// The name of a side effect that is written as `kind`, as it must be everywhere.
+    pub(super) fn side_effect_named(&self, argument: &Argument, kind: SideEffectKind<'a>) -> Result<Text> {
+        let name = self.text(argument)?;
+        let alike = |other: &SideEffect<'_>| std::mem::discriminant(&other.kind) == std::mem::discriminant(&kind);
+        if self.survey.side_effect(&name).is_some_and(alike) {
+            return Ok(name);
+        }
+        Err(Diagnostic::new(argument.span, format!("the side effect `{name}` is also made by another kind of step")))
+    }
+
+    pub(super) fn store_by(&mut self, name: Text, by: Option<&'a Call>) -> Result {
+        let (value, _) = self.by(Slot::CURRENT, self.frame.shape, by, false)?;
+        self.store(name, value);
+        Ok(())
+    }
+
+    fn store(&mut self, name: Text, value: Slot) {
+        self.unsettled_store |= self.survey.is_read_in_flow(&name);
+        self.emit(Step::Store { name, value });
+    }
+
+    fn store_in_order(&mut self, name: Text, value: Slot) {
+        self.cut_by_rank(self.frame.group.clone(), Window::ALL, false);
+        self.store(name, value);
+    }
+
+    /// Stores `[key]`, so that the group exists, and `[key, item]` for each item that the traverser adds to it.
+    pub(super) fn store_group(&mut self, name: Text, key_by: Option<&'a Call>, value: &GroupValue<'a>) -> Result {
+        let stored = self.exists(|lowering| {
+            let (key, _) = lowering.by_current(key_by)?;
+            let key = lowering.in_fresh_slot(key);
+            let record = lowering.in_fresh_slot(Expr::call(Builtin::List, [key.into()]));
+            lowering.emit(Step::Store { name: name.clone(), value: record });
+            value.per_traverser(lowering)?;
+            lowering.assign(record, Expr::call(Builtin::List, [key.into(), Expr::CURRENT]));
+            lowering.store(name, record);
+            Ok(())
+        });
+        stored.map(drop)
+    }
+
+    pub(super) fn load(&mut self, effect: &SideEffect<'a>) -> Result<(Expr, Shape)> {
+        let SideEffect { name, kind, initial } = effect.clone();
+        if kind == SideEffectKind::Constant {
+            return Ok((initial.unwrap_or_default().into(), Shape::Data));
+        }
+        let into = self.slots.fresh();
+        self.emit(Step::Load { name, counted: kind == SideEffectKind::GroupCount, into });
+        let value = match (kind, initial) {
+            (SideEffectKind::Aggregate, Some(initial)) => {
+                let step = if matches!(initial, Value::Set(_)) { "merge" } else { "combine" };
+                let (function, _) = Function::of_step(step, false).expect("both steps exist");
+                Expr::call(Builtin::Function(function), [initial.into(), into.into()])
+            }
+            (_, Some(_)) => return Err(self.error("a group that starts from `withSideEffect` is not supported yet")),
+            (SideEffectKind::Group(by), None) => self.first(true, |lowering| lowering.regroup(into, by))?.0.into(),
+            (_, None) => into.into(),
+        };
+        Ok((value, Shape::Any))
+    }
+
+    fn regroup(&mut self, records: Slot, by: Option<&'a Call>) -> Result {
+        self.unfold(records.into(), Shape::Any);
+        self.frame.order = Order::None;
+        let part = |at| Expr::call(Builtin::Member(at), [Expr::CURRENT]);
+        let key = self.in_fresh_slot(part(0));
+        self.group_by(key, Shape::Any, &GroupValue::of(by)?, |lowering| {
+            lowering.assign(Slot::CURRENT, part(1));
+            lowering.require(Slot::CURRENT);
+            Ok(())
+        })
+    }
+
+    pub(super) fn cap(&mut self, phrase: &Phrase<'a>) -> Result {
+        let arguments = &phrase.call.arguments;
+        check_count(phrase.call, arguments, 1..=usize::MAX)?;
+        self.reduce(Aggregate::Count);
+        self.forget_traverser();
+        let mut values = Vec::new();
+        for argument in arguments {
+            let name = self.text(argument)?;
+            let unknown = || Diagnostic::new(argument.span, format!("no side effect is named `{name}`"));
+            let (value, shape) = self.load(&self.survey.side_effect(&name).cloned().ok_or_else(unknown)?)?;
+            values.push((self.in_slot(value), shape));
+        }
+        match values[..] {
+            [(slot, shape)] => self.move_to(slot, shape),
+            _ => self.move_to_map(self.texts(arguments)?, values),
+        }
+        Ok(())
+    }
+}

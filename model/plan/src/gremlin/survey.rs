@@ -1,0 +1,139 @@
+//! A first pass over the whole query, for what a step must know about the steps that come after it.
+
+use pstm_graph::Value;
+use pstm_graph::value::Text;
+use pstm_lang::gremlin::syntax::{Argument, Call, Predicate, Term, Traversal};
+
+use super::Shape;
+use crate::Parameters;
+use crate::algebra::{Slot, Slots};
+
+#[derive(Default)]
+pub(super) struct Survey<'a> {
+    pub reads_paths: bool,
+    /// Whether a `select` asks for more than a label's last value.
+    pub reads_label_histories: bool,
+    pub uses_sack: bool,
+    pub labels: Vec<Label>,
+    pub side_effects: Vec<SideEffect<'a>>,
+    /// The strings given to steps that can read a side effect in mid-flow.
+    mentions: Vec<Text>,
+}
+
+pub(super) struct Label {
+    pub name: Text,
+    /// Its last value.
+    pub slot: Slot,
+    /// A list of all its values.
+    pub history: Slot,
+    /// `None` until a step that sets it has been lowered.
+    pub shape: Option<Shape>,
+}
+
+#[derive(Clone)]
+pub(super) struct SideEffect<'a> {
+    pub name: Text,
+    pub kind: SideEffectKind<'a>,
+    /// What `withSideEffect` gave it.
+    pub initial: Option<Value>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum SideEffectKind<'a> {
+    Constant,
+    Aggregate,
+    GroupCount,
+    /// With the `by()` that makes each group's value.
+    Group(Option<&'a Call>),
+}
+
+/// Shows `visit` each call at any depth, followed by the rest of its chain.
+pub(super) fn each_call<'a>(calls: &'a [Call], visit: &mut impl FnMut(&'a Call, &'a [Call])) {
+    for (at, call) in calls.iter().enumerate() {
+        visit(call, &calls[at + 1..]);
+        for argument in &call.arguments {
+            if let Term::Traversal(inner) = &argument.term {
+                each_call(&inner.calls, visit);
+            }
+        }
+    }
+}
+
+/// The string that an argument is, or that its parameter holds.
+pub(super) fn text_of<'v>(argument: &'v Argument, parameters: &'v Parameters) -> Option<&'v Text> {
+    let value = match &argument.term {
+        Term::Literal(value) => value,
+        Term::Parameter(name) => parameters.get(name)?,
+        _ => return None,
+    };
+    if let Value::Text(text) = value { Some(text) } else { None }
+}
+
+impl<'a> Survey<'a> {
+    pub(super) fn of(query: &'a Traversal, parameters: &Parameters, slots: &mut Slots) -> Self {
+        let mut survey = Self::default();
+        each_call(&query.calls, &mut |call, rest| {
+            let mut texts = call.arguments.iter().filter_map(|argument| text_of(argument, parameters));
+            let mut writes = |kind| survey.add_side_effect(texts.next(), kind);
+            match call.name.as_str() {
+                "aggregate" => writes(SideEffectKind::Aggregate),
+                "groupCount" => writes(SideEffectKind::GroupCount),
+                "group" => writes(SideEffectKind::Group(rest.iter().take_while(|next| next.name == "by").nth(1))),
+                "path" | "simplePath" | "cyclicPath" => survey.reads_paths = true,
+                "sack" => survey.uses_sack = true,
+                "as" => texts.for_each(|name| survey.add_label(name, slots)),
+                "select" | "where" | "math" | "format" | "dedup" => {
+                    call.arguments.iter().for_each(|argument| survey.note_reads(argument, parameters));
+                }
+                _ => {}
+            }
+        });
+        survey
+    }
+
+    fn add_label(&mut self, name: &Text, slots: &mut Slots) {
+        if self.label(name).is_none() {
+            let (slot, history) = (slots.fresh(), slots.fresh());
+            slots.histories.insert(history);
+            self.labels.push(Label { name: name.clone(), slot, history, shape: None });
+        }
+    }
+
+    pub(super) fn add_side_effect(&mut self, name: Option<&Text>, kind: SideEffectKind<'a>) {
+        if let Some(name) = name.filter(|name| self.side_effect(name).is_none()) {
+            self.side_effects.push(SideEffect { name: name.clone(), kind, initial: None });
+        }
+    }
+
+    fn note_reads(&mut self, argument: &Argument, parameters: &Parameters) {
+        self.mentions.extend(text_of(argument, parameters).cloned());
+        match &argument.term {
+            Term::Enum { class: "Pop", member } => self.reads_label_histories |= *member != "last",
+            Term::Predicate(predicate) => self.note_operands(predicate, parameters),
+            _ => {}
+        }
+    }
+
+    fn note_operands(&mut self, predicate: &Predicate, parameters: &Parameters) {
+        match predicate {
+            Predicate::Test(call) => call.arguments.iter().for_each(|operand| self.note_reads(operand, parameters)),
+            Predicate::Not(inner) => self.note_operands(inner, parameters),
+            Predicate::And(left, right) | Predicate::Or(left, right) => {
+                [left, right].into_iter().for_each(|side| self.note_operands(side, parameters));
+            }
+        }
+    }
+
+    pub(super) fn label(&self, name: &str) -> Option<&Label> {
+        self.labels.iter().find(|label| *label.name == *name)
+    }
+
+    pub(super) fn side_effect(&self, name: &str) -> Option<&SideEffect<'a>> {
+        self.side_effects.iter().find(|effect| *effect.name == *name)
+    }
+
+    /// Whether anything but `cap`, which waits by itself, may read this side effect. A formula may hold the name.
+    pub(super) fn is_read_in_flow(&self, name: &str) -> bool {
+        self.mentions.iter().any(|mention| mention.contains(name))
+    }
+}

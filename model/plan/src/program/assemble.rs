@@ -1,0 +1,250 @@
+//! Lays a plan out as instructions, last first, so that each already knows where its rows go.
+
+use pstm_lang::Span;
+
+use super::{Action, Address, Instruction, JoinSide, Nested, Program, Route, Stage};
+use crate::Strategies;
+use crate::algebra::{Apply, Builtin, Chain, Expr, Join, Loop, Op, Outcome, Plan, Slot, SlotSet, Step, Window};
+
+impl Program {
+    /// The plan's liveness must be up to date.
+    pub(crate) fn assemble(plan: Plan, strategies: Strategies) -> Self {
+        let mut assembler = Assembler { instructions: Vec::with_capacity(32), ..Assembler::default() };
+        let output = assembler.emit(Route::Home, Action::Output, [Slot::CURRENT].into_iter().collect(), 0);
+        let entry = assembler.chain(plan.chain, output, output);
+
+        let mut instructions = assembler.instructions;
+        instructions.reverse();
+        let last = instructions.len() as Address - 1;
+        for instruction in &mut instructions {
+            let mirror = |address: &mut Address| *address = last - *address;
+            mirror(&mut instruction.next);
+            mirror(&mut instruction.memo);
+            match &mut instruction.action {
+                Action::Fork(arms) => arms.iter_mut().for_each(|(_, address)| mirror(address)),
+                Action::Open(nested) => mirror(&mut nested.entry),
+                _ => {}
+            }
+        }
+        super::sinks::find(&mut instructions);
+        Self { instructions, entry: last - entry, report: plan.report, strategies }
+    }
+}
+
+#[derive(Default)]
+struct Assembler {
+    instructions: Vec<Instruction>,
+    span: Span,
+    parent: Option<Slot>,
+    /// The counters of the enclosing loops.
+    counters: Vec<Slot>,
+    /// The partial stage of each reduction so far, by the slot that it fills.
+    reductions: Vec<(Slot, Address)>,
+    /// The partial stage of the latest top-k.
+    top_k: Address,
+}
+
+impl Assembler {
+    fn emit(&mut self, route: Route, action: Action, carries: SlotSet, next: Address) -> Address {
+        let (memo, span, parent) = (self.instructions.len() as Address, self.span, self.parent);
+        self.instructions.push(Instruction { route, action, carries, next, memo, sinks: Vec::new(), span, parent });
+        memo
+    }
+
+    fn at(&mut self, address: Address) -> &mut Instruction {
+        &mut self.instructions[address as usize]
+    }
+
+    fn carries(&self, address: Address) -> SlotSet {
+        self.instructions[address as usize].carries.clone()
+    }
+
+    /// Lays out `chain` and returns its entry. Rows end at `next`, or leave the enclosing loop for `exit`.
+    fn chain(&mut self, chain: Chain, mut next: Address, exit: Address) -> Address {
+        for node in chain.into_iter().rev() {
+            self.span = node.span;
+            next = match node.op {
+                Op::Step(step) => self.step(step, next),
+                Op::Exit { when, stays } => {
+                    let goes_on = if stays { Expr::TRUE } else { when.clone().negated() };
+                    self.fork(vec![(when, exit), (goes_on, next)])
+                }
+                Op::Branch(arms) => {
+                    let mut arms: Vec<_> =
+                        arms.into_iter().rev().map(|arm| (arm.when, self.chain(arm.body, next, exit))).collect();
+                    arms.reverse();
+                    self.span = node.span;
+                    self.fork(arms)
+                }
+                Op::Loop(repeat) => self.repeat(repeat, next),
+                Op::Apply(apply) => self.apply(apply, next),
+                Op::Join(join) => self.join(join, next),
+            };
+        }
+        next
+    }
+
+    fn fork(&mut self, arms: Vec<(Expr, Address)>) -> Address {
+        let mut carries = SlotSet::default();
+        for (when, address) in &arms {
+            when.reads(&mut carries);
+            carries.extend(self.instructions[*address as usize].carries.iter());
+        }
+        self.emit(Route::Here, Action::Fork(arms), carries, 0)
+    }
+
+    fn stage(&mut self, route: Route, step: Step, stage: Stage, next: Address) -> Address {
+        let mut carries = self.carries(next);
+        step.writes().for_each(|slot| carries.remove(slot));
+        step.reads(&mut carries);
+        self.emit(route, Action::Step(step, stage), carries, next)
+    }
+
+    /// Where the rows of one group meet. Parents and rounds say nothing about where the data is, so a group that has
+    /// no other key stays with its scope's tracker.
+    fn meeting_place(&self, group: &[Slot]) -> Route {
+        let key = group.iter().rfind(|slot| Some(**slot) != self.parent && !self.counters.contains(slot));
+        key.map_or(Route::Tracker, |slot| Route::Key(*slot))
+    }
+
+    fn step(&mut self, step: Step, next: Address) -> Address {
+        let route = match &step {
+            Step::Scan { .. } => Route::Scan,
+            Step::Expand { hop, .. } | Step::Degree { hop, .. } => Route::Owner(hop.from),
+            Step::Has { element, .. } | Step::Read { element, .. } | Step::Properties { element, .. } => {
+                Route::Owner(*element)
+            }
+            Step::Dedup { keys } | Step::Shortest { keys, .. } => self.meeting_place(keys),
+            Step::Merge { .. } => self.meeting_place(&self.carries(next).to_vec()),
+            Step::Store { .. } | Step::Load { .. } => Route::Home,
+            Step::Detach { slot, .. } => return self.detach(*slot, step, next),
+            Step::Limit { .. } | Step::Sort { .. } | Step::Reduce { .. } => return self.two_stages(step, next),
+            _ => Route::Here,
+        };
+        let memo = match &step {
+            Step::Seed { target, .. } => self.reductions.iter().rfind(|(slot, _)| slot == target).map(|found| found.1),
+            Step::Prune(_) => Some(self.top_k),
+            _ => None,
+        };
+        let address = self.stage(route, step, Stage::Whole, next);
+        self.at(address).memo = memo.unwrap_or(address);
+        address
+    }
+
+    /// Each partition does what it can with its own rows, and only the outcome travels.
+    fn two_stages(&mut self, step: Step, next: Address) -> Address {
+        let (route, partial) = match &step {
+            Step::Limit { group, window } => {
+                let partial = Step::Limit { group: group.clone(), window: Window::first(window.high) };
+                (self.meeting_place(group), window.is_bounded().then_some(partial))
+            }
+            Step::Sort { group, by, window, .. } => {
+                let (window, by) = (Window::first(window.high), by.clone());
+                let partial = Step::Sort { group: group.clone(), by, window, position: None };
+                (self.meeting_place(group), window.is_bounded().then_some(partial))
+            }
+            Step::Reduce { group, .. } => (self.meeting_place(group), Some(step.clone())),
+            _ => (Route::Here, None),
+        };
+        let Some(partial) = partial else { return self.stage(route, step, Stage::Whole, next) };
+        let reduced = if let Step::Reduce { group, into, .. } = &step { Some((group.clone(), *into)) } else { None };
+        let is_top_k = matches!(&step, Step::Sort { group, .. } if group.is_empty());
+        let last = self.stage(route, step, Stage::Final, next);
+        if let Some((group, into)) = &reduced {
+            self.at(last).carries = group.iter().copied().chain([*into]).collect();
+        }
+        let first = self.stage(Route::Here, partial, Stage::Partial, last);
+        self.reductions.extend(reduced.map(|(_, into)| (into, first)));
+        if is_top_k {
+            self.top_k = first;
+        }
+        first
+    }
+
+    /// A value may hold handles of several partitions, and goes round until it has visited them all.
+    fn detach(&mut self, slot: Slot, step: Step, next: Address) -> Address {
+        let attached = Expr::call(Builtin::Attached, [slot.into()]);
+        let again = self.instructions.len() as Address + 1;
+        let mut carries = self.carries(next);
+        carries.insert(slot);
+        let arms = vec![(attached.clone().negated(), next), (attached, again)];
+        let fork = self.emit(Route::Here, Action::Fork(arms), carries, 0);
+        self.stage(Route::AnyHandle(slot), step, Stage::Whole, fork)
+    }
+
+    /// The head is laid out after the body, so that the body's barriers let go before the next round starts.
+    fn repeat(&mut self, repeat: Loop, next: Address) -> Address {
+        self.counters.push(repeat.counter);
+        let (route, action) = match (repeat.merges, repeat.in_levels) {
+            (true, strict) => {
+                (self.meeting_place(&repeat.live.to_vec()), Action::Step(Step::Merge { strict }, Stage::Whole))
+            }
+            (false, true) => (Route::Here, Action::Step(Step::Gate, Stage::Whole)),
+            (false, false) => (Route::Here, Action::Fork(Vec::new())),
+        };
+        let head = self.emit(route, action, repeat.live, 0);
+        let body = self.chain(repeat.body, head, next);
+        self.counters.pop();
+        match self.at(head) {
+            Instruction { action: Action::Fork(arms), .. } => arms.push((Expr::TRUE, body)),
+            barrier => barrier.next = body,
+        }
+        head
+    }
+
+    fn apply(&mut self, apply: Apply, next: Address) -> Address {
+        let Apply { body, parent, outcome, first_only, inline, .. } = apply;
+        let (span, outer) = (self.span, self.parent.replace(parent));
+        let mut carries = self.carries(next);
+        let exports = apply.exports.intersection(&carries);
+        let mut end = self.emit(Route::Tracker, Action::Return, exports.iter().chain([parent]).collect(), next);
+        if first_only && !inline {
+            // The tracker picks the one child. This spares the others the journey, and ends the search for more.
+            end = self.stage(
+                Route::Here,
+                Step::Limit { group: vec![parent], window: Window::first(1) },
+                Stage::Partial,
+                end,
+            );
+        }
+        let entry = self.chain(body, end, end);
+        (self.span, self.parent) = (span, outer);
+
+        match outcome {
+            Outcome::Exists(into) => carries.remove(into),
+            Outcome::Inner => carries.retain(|slot| !exports.contains(slot)),
+            Outcome::Outer => {}
+        }
+        carries.extend(self.carries(entry).iter().filter(|&slot| slot != parent));
+        // Parents go ahead to where their children's first step is, so that the scope may never leave it.
+        let mut steps = std::iter::successors(Some(entry), |&at| Some(self.instructions[at as usize].next))
+            .map(|at| &self.instructions[at as usize])
+            .take_while(|instruction| matches!(instruction.action, Action::Step(..)))
+            .take(if inline { usize::MAX } else { 2 });
+        let at_current = Route::Owner(Slot::CURRENT);
+        let follows = carries.contains(Slot::CURRENT) && steps.any(|instruction| instruction.route == at_current);
+        let route = if follows { at_current } else { Route::Here };
+        self.emit(route, Action::Open(Nested { entry, parent, outcome, exports, first_only, inline }), carries, next)
+    }
+
+    fn join(&mut self, join: Join, next: Address) -> Address {
+        let span = self.span;
+        let on: Vec<Slot> = join.imports.iter().filter(|slot| !join.on.contains(slot)).chain(join.on.clone()).collect();
+        let exports = join.exports.intersection(&self.carries(next));
+        let side = |left| Action::Join(JoinSide { left, on: on.clone(), kind: join.kind, exports: exports.clone() });
+        let route = self.meeting_place(&on);
+
+        let mut carries = self.carries(next);
+        if join.kind == crate::algebra::JoinKind::Inner {
+            carries.retain(|slot| !exports.contains(slot));
+        }
+        carries.extend(on.iter().copied());
+        let left = self.emit(route.clone(), side(true), carries, next);
+        let right = self.emit(route, side(false), exports.iter().chain(on.iter().copied()).collect(), next);
+        self.at(right).memo = left;
+        let entry = self.chain(join.right, right, right);
+        self.span = span;
+        let feed = self.step(Step::Dedup { keys: join.imports.to_vec() }, entry);
+        self.fork(vec![(Expr::TRUE, feed), (Expr::TRUE, left)])
+    }
+}

@@ -1,0 +1,224 @@
+//! Programs as text, for `explain()` and `profile()`.
+
+use std::fmt::{self, Display, Formatter};
+
+use pstm_graph::Value;
+
+use super::{Action, Address, Instruction, Program, Route, Stage};
+use crate::Strategy;
+use crate::algebra::{Access, Aggregate, Builtin, Comparison, Expr, Field, Hop, Outcome, SortKey, Step, Window};
+
+impl Program {
+    /// A table with a line per instruction, which ends with the `columns` that `cells` fills.
+    pub fn table(&self, columns: &[&str], cells: impl Fn(Address) -> Vec<String>) -> String {
+        let header = ["#", "step"].iter().chain(columns).map(ToString::to_string).collect();
+        let mut rows: Vec<Vec<String>> = vec![header];
+        for (address, instruction) in (0..).zip(&self.instructions) {
+            let indent = if instruction.parent.is_some() { "  " } else { "" };
+            let goes_on =
+                matches!(instruction.action, Action::Fork(_) | Action::Output) || instruction.next == address + 1;
+            let jump = if goes_on { String::new() } else { format!(", then #{}", instruction.next) };
+            let step = shortened(format!("{indent}{instruction}{jump}"));
+            rows.push([address.to_string(), step].into_iter().chain(cells(address)).collect());
+        }
+        let widths: Vec<usize> =
+            (0..rows[0].len()).map(|at| rows.iter().map(|row| row[at].chars().count()).max().unwrap_or(0)).collect();
+        let line = |row: &Vec<String>| {
+            let cells: Vec<_> = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
+            format!("{}\n", cells.join("  ").trim_end())
+        };
+        let strategies = list(self.strategies.iter().map(Strategy::name));
+        let strategies = if strategies.is_empty() { "none" } else { &strategies };
+        format!("{}starts at #{}; strategies: {strategies}", rows.iter().map(line).collect::<String>(), self.entry)
+    }
+
+    /// What `explain()` gives.
+    pub fn explain(&self) -> String {
+        self.table(&["runs at", "carries"], |at| vec![self[at].route.to_string(), list(self[at].carries.iter())])
+    }
+}
+
+fn shortened(text: String) -> String {
+    match text.char_indices().nth(100) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text,
+    }
+}
+
+fn list(items: impl IntoIterator<Item: Display>) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+fn per(group: &[crate::algebra::Slot]) -> String {
+    if group.is_empty() { String::new() } else { format!(" per {}", list(group)) }
+}
+
+fn literal(value: &Value) -> String {
+    match value {
+        Value::Text(text) => format!("'{}'", text.escape_debug()),
+        Value::List(items) => format!("[{}]", list(items.iter().take(20).map(literal))),
+        other => other.to_string().escape_debug().to_string(),
+    }
+}
+
+impl Display for Route {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Here => Ok(()),
+            Self::Owner(slot) | Self::AnyHandle(slot) => write!(out, "owner of {slot}"),
+            Self::Key(slot) => write!(out, "partition of {slot}"),
+            Self::Scan => out.write_str("the data"),
+            Self::Tracker => out.write_str("tracker"),
+            Self::Home => out.write_str("coordinator"),
+        }
+    }
+}
+
+impl Display for Instruction {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        match &self.action {
+            Action::Step(step, Stage::Partial) => write!(out, "{step} (partial)"),
+            Action::Step(step, _) => write!(out, "{step}"),
+            Action::Fork(arms) => {
+                let arm = |(when, to): &(Expr, Address)| match when {
+                    Expr::Constant(Value::Bool(true)) => format!("#{to}"),
+                    _ => format!("#{to} if {when}"),
+                };
+                write!(out, "Go to {}", list(arms.iter().map(arm)))
+            }
+            Action::Open(nested) => {
+                write!(out, "{} #{}", if nested.inline { "Inline" } else { "Scope" }, nested.entry)?;
+                match nested.outcome {
+                    Outcome::Exists(into) => write!(out, " exists -> {into}"),
+                    outcome => write!(out, " {outcome:?} -> {}", list(nested.exports.iter())),
+                }
+            }
+            Action::Return => out.write_str("Return"),
+            Action::Join(side) => {
+                write!(out, "Join {:?} on {} ({})", side.kind, list(&side.on), if side.left { "left" } else { "right" })
+            }
+            Action::Output => out.write_str("Output"),
+        }
+    }
+}
+
+impl Display for Step {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Scan { kind, access: Access::All, .. } => write!(out, "Scan {kind:?}"),
+            Self::Scan { kind, access: Access::Ids(ids), .. } => {
+                write!(out, "IndexLookup {kind:?} id in {}", list(ids.iter().map(literal)))
+            }
+            Self::Scan { kind, access: Access::Property(key, values), .. } => {
+                write!(out, "IndexLookup {kind:?} {key:?} in {}", list(values.iter().map(literal)))
+            }
+            Self::Expand { hop, kind, .. } => write!(out, "Expand {hop} to {kind:?}"),
+            Self::Degree { hop, .. } => write!(out, "Degree {hop}"),
+            Self::Has { element, field, test } => write!(out, "Has {element}.{field}: {test}"),
+            Self::Read { element, field, .. } => write!(out, "Read {element}.{field}"),
+            Self::Properties { element, keys, .. } => write!(out, "Properties {element}{keys:?}"),
+            Self::Detach { .. } => out.write_str("Detach"),
+            Self::Compute { value, .. } => write!(out, "Compute {value}"),
+            Self::Filter(condition) => write!(out, "Filter {condition}"),
+            Self::Unfold { from, .. } => write!(out, "Unfold {from}"),
+            Self::Number { .. } => out.write_str("Number"),
+            Self::Draw { count, .. } => write!(out, "Draw {count}"),
+            Self::Dedup { keys } => write!(out, "Dedup {}", list(keys)),
+            Self::Shortest { keys, depth } => write!(out, "DistanceMemo {} at depth {depth}", list(keys)),
+            Self::Limit { group, window } => write!(out, "Limit{window}{}", per(group)),
+            Self::Gate => out.write_str("Barrier"),
+            Self::Merge { .. } => out.write_str("MergeBulks"),
+            Self::Sort { group, by, window, .. } => {
+                let name = if window.is_bounded() { "TopK" } else { "Sort" };
+                write!(out, "{name}{window} by {}{}", list(by), per(group))
+            }
+            Self::Prune(key) => write!(out, "Prune {key}"),
+            Self::Reduce { group, aggregate, .. } => write!(out, "{aggregate}{}", per(group)),
+            Self::Seed { group, target } => write!(out, "Seed {target}{}", per(group)),
+            Self::Store { name, value } => write!(out, "Store {value} in {name:?}"),
+            Self::Load { name, .. } => write!(out, "Load {name:?}"),
+        }?;
+        match list(self.writes()) {
+            written if written.is_empty() => Ok(()),
+            written => write!(out, " -> {written}"),
+        }
+    }
+}
+
+impl Display for Hop {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        write!(out, "{} {:?}{:?}", self.from, self.direction, self.labels)
+    }
+}
+
+impl Display for Field {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Property(key) | Self::AnyProperty(key) => write!(out, "{key:?}"),
+            Self::Copy(keys) => write!(out, "{keys:?}"),
+            token => write!(out, "{token:?}"),
+        }
+    }
+}
+
+impl Display for Window {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::ALL => Ok(()),
+            Self { low, high: u64::MAX } => write!(out, " {low}.."),
+            Self { low, high } => write!(out, " {low}..{high}"),
+        }
+    }
+}
+
+impl Display for SortKey {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        write!(out, "{}{}", self.slot, if self.descending { " desc" } else { "" })
+    }
+}
+
+impl Display for Aggregate {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Count => out.write_str("Count"),
+            Self::Sum(slot) => write!(out, "Sum {slot}"),
+            Self::Mean(slot) => write!(out, "Mean {slot}"),
+            Self::Min(slot) => write!(out, "Min {slot}"),
+            Self::Max(slot) => write!(out, "Max {slot}"),
+            Self::Fold(slot, _) => write!(out, "Fold {slot}"),
+        }
+    }
+}
+
+impl Display for Expr {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Constant(value) => out.write_str(&literal(value)),
+            Self::Slot(slot) => write!(out, "{slot}"),
+            Self::Compare(comparison, operands) => {
+                let symbol = match comparison {
+                    Comparison::Equal => "=",
+                    Comparison::Equivalent => "is",
+                    Comparison::Less => "<",
+                    Comparison::AtMost => "<=",
+                    Comparison::Greater => ">",
+                    Comparison::AtLeast => ">=",
+                    Comparison::Within | Comparison::WithinIds => "in",
+                    Comparison::StartsWith => "starts with",
+                    Comparison::EndsWith => "ends with",
+                    Comparison::Contains => "contains",
+                    Comparison::Matches(_) => "matches",
+                };
+                write!(out, "{} {symbol} {}", operands[0], operands[1])
+            }
+            Self::Not(condition) => write!(out, "not({condition})"),
+            Self::All(conditions) => write!(out, "all({})", list(conditions)),
+            Self::Any(conditions) => write!(out, "any({})", list(conditions)),
+            Self::Call(Builtin::Function(function), arguments) => write!(out, "{function}({})", list(arguments)),
+            Self::Call(builtin, arguments) => {
+                let spelled = format!("{builtin:?}");
+                write!(out, "{}({})", spelled.split('(').next().unwrap_or_default(), list(arguments))
+            }
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Programs: plans laid out flat, with every hand-over between partitions made explicit.
+
+mod assemble;
+mod describe;
+mod sinks;
+
+use pstm_lang::Span;
+
+use crate::Strategies;
+use crate::algebra::{Expr, JoinKind, Outcome, Report, Slot, SlotSet, Step};
+
+/// The position of an instruction. Of two barriers that hold rows, the one at the lower address lets go first.
+pub type Address = u32;
+
+/// The paper's traversal program Ψ.
+#[derive(Debug)]
+pub struct Program {
+    /// The instructions, by address.
+    pub instructions: Vec<Instruction>,
+    /// Where the first, empty row starts.
+    pub entry: Address,
+    /// What the client gets.
+    pub report: Report,
+    /// The strategies that shaped it.
+    pub strategies: Strategies,
+}
+
+/// One action, with where its rows must be and where they go next.
+#[derive(Debug)]
+pub struct Instruction {
+    /// Where a row must be for the action.
+    pub route: Route,
+    /// What to do.
+    pub action: Action,
+    /// The slots that incoming rows carry.
+    pub carries: SlotSet,
+    /// Where its rows go.
+    pub next: Address,
+    /// The instruction whose memo it uses; mostly its own.
+    pub memo: Address,
+    /// The limits that all its rows lead to. Once one is satisfied, this work is dropped.
+    pub sinks: Vec<Sink>,
+    /// The part of the query to blame if it fails.
+    pub span: Span,
+    /// Inside a nested traversal, the slot that holds each row's parent.
+    pub parent: Option<Slot>,
+}
+
+/// A limit that can end the work above it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sink {
+    /// The limit.
+    pub address: Address,
+    /// Whether it counts for each parent of the same scope, rather than once for the query.
+    pub per_parent: bool,
+}
+
+/// The paper's `h_ψ`: the partition at which a row meets a step.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Route {
+    /// Wherever it is.
+    Here,
+    /// The partition of the vertex or edge in this slot. Other values stay.
+    Owner(Slot),
+    /// As [`Route::Owner`], but other values go where their hash says, so that equivalent values meet.
+    Key(Slot),
+    /// The partition of any handle inside this slot's value.
+    AnyHandle(Slot),
+    /// A copy goes to each partition that the scan may find something in.
+    Scan,
+    /// The partition that tracks the row's scope.
+    Tracker,
+    /// The partition that coordinates the query.
+    Home,
+}
+
+/// What an instruction does.
+#[derive(Debug)]
+pub enum Action {
+    /// Carries out a step.
+    Step(Step, Stage),
+    /// Copies each row to every address whose condition it meets.
+    Fork(Vec<(Expr, Address)>),
+    /// Keeps the rows as parents, and runs a nested traversal for them.
+    Open(Nested),
+    /// Hands children back to the parents that wait for them.
+    Return,
+    /// One side of a join. Both sides use the left's memo.
+    Join(JoinSide),
+    /// Hands [`Slot::CURRENT`] to the client.
+    Output,
+}
+
+/// Which part of a step's work an instruction does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    /// All of it.
+    Whole,
+    /// What each partition can do for its own rows.
+    Partial,
+    /// Combining what the partitions made.
+    Final,
+}
+
+/// A nested traversal.
+#[derive(Debug)]
+pub struct Nested {
+    /// Where the children start.
+    pub entry: Address,
+    /// The slot that holds a child's parent.
+    pub parent: Slot,
+    /// What becomes of the parents.
+    pub outcome: Outcome,
+    /// The slots in which a child's value replaces its parent's.
+    pub exports: SlotSet,
+    /// Whether any one child of each parent is enough.
+    pub first_only: bool,
+    /// Whether it is a run of row-wise steps that needs no scope.
+    pub inline: bool,
+}
+
+/// One input of a join.
+#[derive(Debug)]
+pub struct JoinSide {
+    /// Whether these are the left rows.
+    pub left: bool,
+    /// The slots in which both sides must be equivalent.
+    pub on: Vec<Slot>,
+    /// Which rows the join gives.
+    pub kind: JoinKind,
+    /// The slots that a joined row takes from the right.
+    pub exports: SlotSet,
+}
+
+impl std::ops::Index<Address> for Program {
+    type Output = Instruction;
+
+    #[inline]
+    fn index(&self, address: Address) -> &Instruction {
+        &self.instructions[address as usize]
+    }
+}

@@ -1,0 +1,41 @@
+//! What the rules that thin out duplicate rows share: where duplicates are likely.
+
+use crate::algebra::{Access, Chain, Loop, Node, Op, Step};
+
+/// Offers `thin` each place where rows are about to be expanded after two or more hops, which is when two walks can
+/// have met. It gets the chain, the position and the number of hops, and may give a step to put there.
+pub(super) fn between_hops(chain: &mut Chain, mut thin: impl FnMut(&Chain, usize, u32) -> Option<Step>) -> bool {
+    let (before, mut hops, mut at) = (chain.len(), 0, 0);
+    while at < chain.len() {
+        if hops >= 2
+            && matches!(chain[at].step(), Some(Step::Expand { .. }))
+            && let Some(step) = thin(chain, at, hops)
+        {
+            chain.insert(at, Node::new(Op::Step(step), chain[at].span));
+        }
+        hops = match &chain[at].op {
+            Op::Step(Step::Expand { .. }) => hops + 1,
+            // Like a hop, these leave many different rows.
+            Op::Step(Step::Scan { access: Access::All, .. } | Step::Dedup { .. } | Step::Merge { .. }) => 1,
+            Op::Step(Step::Scan { .. } | Step::Reduce { .. }) => 0,
+            Op::Loop(_) | Op::Branch(_) if multiplies(&chain[at]) => hops + 2,
+            _ => hops,
+        };
+        at += 1;
+    }
+    chain.len() > before
+}
+
+/// Whether one row can become several.
+pub(super) fn multiplies(node: &Node) -> bool {
+    matches!(&node.op, Op::Branch(arms) if arms.len() > 1)
+        || matches!(node.step(), Some(Step::Expand { .. } | Step::Scan { .. } | Step::Unfold { .. }))
+        || node.chains().flatten().any(multiplies)
+}
+
+/// Puts `step` where each round's work starts, after the rows that leave at once have left.
+pub(super) fn start_rounds_with(repeat: &mut Loop, step: Step) {
+    let at = repeat.body.iter().take_while(|node| matches!(node.op, Op::Exit { .. })).count();
+    let span = repeat.body[at].span;
+    repeat.body.insert(at, Node::new(Op::Step(step), span));
+}
