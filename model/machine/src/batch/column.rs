@@ -1,0 +1,217 @@
+//! One slot's values for every row of a batch.
+
+use std::borrow::Cow;
+
+use pstm_graph::{EdgeHandle, Value, VertexHandle};
+
+/// The form never changes the meaning: any column can also be held as `Values`.
+#[derive(Clone, Debug)]
+pub(crate) enum Column {
+    /// One value for all rows, such as a query's start vertex or a loop's round.
+    Same(Value),
+    Vertices(Vec<VertexHandle>),
+    Edges(Vec<EdgeHandle>),
+    Bools(Vec<bool>),
+    Ints(Vec<i32>),
+    Longs(Vec<i64>),
+    Doubles(Vec<f64>),
+    Values(Vec<Value>),
+}
+
+/// Expands `$each!(ColumnVariant, ValueVariant)` for each typed form.
+macro_rules! typed_forms {
+    ($each:ident) => {
+        $each!(Vertices, Vertex);
+        $each!(Edges, Edge);
+        $each!(Bools, Bool);
+        $each!(Ints, Int);
+        $each!(Longs, Long);
+        $each!(Doubles, Double);
+    };
+}
+
+pub(super) fn pick<T: Clone>(cells: &[T], rows: &[u32]) -> Vec<T> {
+    rows.iter().map(|&row| cells[row as usize].clone()).collect()
+}
+
+/// Keeps some cells, with no branch to mispredict.
+pub(super) fn compact<T: Copy>(cells: &mut Vec<T>, keep: &[bool]) {
+    let (all, mut kept) = (&mut cells[..keep.len()], 0);
+    for (row, &keep) in keep.iter().enumerate() {
+        all[kept] = all[row];
+        kept += usize::from(keep);
+    }
+    cells.truncate(kept);
+}
+
+/// Moves the `count` chosen cells out, with no branch to mispredict.
+pub(super) fn split<T: Copy + Default>(cells: &mut Vec<T>, chosen: &[bool], count: usize) -> Vec<T> {
+    let (mut taken, mut moved) = (vec![T::default(); count + 1], 0);
+    let all = &mut cells[..chosen.len()];
+    for (row, &chosen) in chosen.iter().enumerate() {
+        let cell = all[row];
+        (taken[moved], all[row - moved]) = (cell, cell);
+        moved += usize::from(chosen);
+    }
+    cells.truncate(chosen.len() - count);
+    taken.truncate(count);
+    taken
+}
+
+impl Column {
+    /// The most compact form of `values`.
+    pub(crate) fn of(mut values: Vec<Value>) -> Self {
+        let Some(first) = values.first() else { return Self::Same(Value::Missing) };
+        if values[1..].iter().all(|value| value.is_copy_of(first)) {
+            return Self::Same(values.swap_remove(0));
+        }
+        macro_rules! narrow {
+            ($column:ident, $value:ident) => {
+                if values.iter().all(|value| matches!(value, Value::$value(_))) {
+                    let cell = |value: &Value| if let Value::$value(cell) = value { *cell } else { Default::default() };
+                    return Self::$column(values.iter().map(cell).collect());
+                }
+            };
+        }
+        typed_forms!(narrow);
+        Self::Values(values)
+    }
+
+    /// The number of rows, unless all are the same.
+    pub(crate) fn len(&self) -> Option<usize> {
+        macro_rules! len {
+            ($column:ident, $value:ident) => {
+                if let Self::$column(cells) = self {
+                    return Some(cells.len());
+                }
+            };
+        }
+        typed_forms!(len);
+        if let Self::Values(values) = self { Some(values.len()) } else { None }
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, row: usize) -> Cow<'_, Value> {
+        Cow::Owned(match self {
+            Self::Same(value) => return Cow::Borrowed(value),
+            Self::Values(values) => return Cow::Borrowed(&values[row]),
+            Self::Vertices(cells) => Value::Vertex(cells[row]),
+            Self::Edges(cells) => Value::Edge(cells[row]),
+            Self::Bools(cells) => Value::Bool(cells[row]),
+            Self::Ints(cells) => Value::Int(cells[row]),
+            Self::Longs(cells) => Value::Long(cells[row]),
+            Self::Doubles(cells) => Value::Double(cells[row]),
+        })
+    }
+
+    #[inline]
+    pub(crate) fn value(&self, row: usize) -> Value {
+        self.get(row).into_owned()
+    }
+
+    pub(crate) fn into_values(self, len: usize) -> Vec<Value> {
+        if let Self::Values(values) = self { values } else { (0..len).map(|row| self.value(row)).collect() }
+    }
+
+    pub(crate) fn gather(&self, rows: &[u32]) -> Self {
+        match (self, rows) {
+            (Self::Same(value), _) => return Self::Same(value.clone()),
+            (_, [first, .., last]) if first == last && rows.iter().all(|row| row == first) => {
+                return Self::Same(self.value(*first as usize));
+            }
+            _ => {}
+        }
+        macro_rules! gather {
+            ($column:ident, $value:ident) => {
+                if let Self::$column(cells) = self {
+                    return Self::$column(pick(cells, rows));
+                }
+            };
+        }
+        typed_forms!(gather);
+        Self::Values(rows.iter().map(|&row| self.value(row as usize)).collect())
+    }
+
+    pub(super) fn retain(&mut self, keep: &[bool]) {
+        macro_rules! retain {
+            ($column:ident, $value:ident) => {
+                if let Self::$column(cells) = self {
+                    return compact(cells, keep);
+                }
+            };
+        }
+        typed_forms!(retain);
+        if let Self::Values(values) = self {
+            let mut keep = keep.iter();
+            values.retain(|_| keep.next() == Some(&true));
+        }
+    }
+
+    pub(super) fn split_off(&mut self, chosen: &[bool], count: usize) -> Self {
+        macro_rules! split_off {
+            ($column:ident, $value:ident) => {
+                if let Self::$column(cells) = self {
+                    return Self::$column(split(cells, chosen, count));
+                }
+            };
+        }
+        typed_forms!(split_off);
+        let Self::Values(values) = self else { return self.clone() };
+        let mut chosen = chosen.iter();
+        Self::Values(values.extract_if(.., |_| chosen.next() == Some(&true)).collect())
+    }
+
+    /// Adds the `other_len` rows of `other` to these `len`.
+    pub(super) fn append(&mut self, len: usize, other: Self, other_len: usize) {
+        if matches!((&*self, &other), (Self::Same(left), Self::Same(right)) if left.is_copy_of(right)) {
+            return;
+        }
+        let (mut left, right) =
+            (std::mem::replace(self, Self::Values(Vec::new())).spelled_out(len), other.spelled_out(other_len));
+        macro_rules! append {
+            ($column:ident, $value:ident) => {
+                if let (Self::$column(cells), Self::$column(more)) = (&mut left, &right) {
+                    cells.extend_from_slice(more);
+                    *self = left;
+                    return;
+                }
+            };
+        }
+        typed_forms!(append);
+        let mut values = left.into_values(len);
+        values.append(&mut right.into_values(other_len));
+        *self = Self::Values(values);
+    }
+
+    /// The same `len` rows, with a cell for each.
+    pub(crate) fn spelled_out(self, len: usize) -> Self {
+        macro_rules! spell {
+            ($column:ident, $value:ident) => {
+                if let Self::Same(Value::$value(cell)) = self {
+                    return Self::$column(vec![cell; len]);
+                }
+            };
+        }
+        typed_forms!(spell);
+        if let Self::Same(value) = self { Self::Values(vec![value; len]) } else { self }
+    }
+
+    pub(super) fn is_boxed(&self) -> bool {
+        matches!(self, Self::Values(_))
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        macro_rules! bytes {
+            ($column:ident, $value:ident) => {
+                if let Self::$column(cells) = self {
+                    return size_of_val(&cells[..]);
+                }
+            };
+        }
+        typed_forms!(bytes);
+        let Self::Values(values) = self else { return self.get(0).bytes() };
+        // The children of one row share its values, which are then counted once.
+        let distinct = values.chunk_by(Value::is_copy_of).map(|run| run[0].bytes());
+        distinct.fold(size_of_val(&values[..]), usize::saturating_add)
+    }
+}

@@ -1,0 +1,26 @@
+//! The data structures that memos are made of.
+
+mod by_vertex;
+mod key_table;
+mod vertex_map;
+mod vertex_set;
+
+pub(crate) use by_vertex::{ByVertex, Found};
+pub(crate) use key_table::{Groups, KeyTable};
+pub(crate) use vertex_map::VertexMap;
+pub(crate) use vertex_set::VertexSet;
+
+use pstm_graph::Layout;
+
+/// The vertices that a partition holds.
+#[derive(Clone, Copy)]
+pub(crate) struct Universe {
+    pub layout: Layout,
+    pub vertices: usize,
+}
+
+/// Something whose memory is counted against a query's limit.
+pub(crate) trait Weigh {
+    /// Roughly the bytes that it holds, in constant time.
+    fn bytes(&self) -> usize;
+}

@@ -1,0 +1,213 @@
+//! Carries a batch from instruction to instruction for as long as it stays on this partition.
+
+use pstm_plan::Program;
+use pstm_plan::algebra::{Expr, Step};
+use pstm_plan::program::{Action, Address, Instruction, Nested};
+
+use super::nested::Parents;
+use super::queue::Progress;
+use super::{Query, Task};
+use crate::QueryError;
+use crate::batch::{Batch, Mask};
+use crate::error::Fallible;
+use crate::memo::Weigh;
+use crate::partition::{Clock, Ground};
+use crate::route::{Places, route};
+use crate::steps::{self, Cursor, Locals, Memo, Output, Site};
+
+/// What an instruction costs however few its rows are, in rows.
+const INSTRUCTION_COST: usize = 64;
+
+impl Query {
+    pub(super) fn execute(
+        &mut self,
+        mut task: Task,
+        budget: &mut usize,
+        ground: &mut Ground,
+        clock: Clock<'_>,
+    ) -> Result<(), QueryError> {
+        let program = self.charter.program.clone();
+        (task.debts, task.frontier) = (Vec::new(), None);
+        loop {
+            let (address, instruction) = (task.address, &program[task.address]);
+            let began = (!self.metrics.is_empty()).then(clock);
+            *budget = budget.saturating_sub(task.batch.cost() + INSTRUCTION_COST);
+            let next = self.advance(task, &program, ground);
+            began.inspect(|began| self.measure(address, |metrics| metrics.nanoseconds += clock() - began));
+            let next = next.map_err(|fault| fault.at(instruction.span))?;
+            if self.is_over_memory() {
+                return Err(QueryError::MemoryLimit);
+            }
+            match next.filter(|next| !next.is_empty()) {
+                Some(next) if *budget > 0 && next.frontier.is_none() => task = next,
+                Some(next) => break self.enqueue(next, ground),
+                None => break,
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes a task through its instruction, and returns what is to follow it at once.
+    fn advance(&mut self, mut task: Task, program: &Program, ground: &mut Ground) -> Fallible<Option<Task>> {
+        let (scope, address, level, instruction) = (task.scope, task.address, task.level, &program[task.address]);
+        match self.still_wanted(scope, instruction, &task.batch) {
+            Mask::None if !matches!(task.stage, Progress::Releasing(_)) => return Ok(None),
+            wanted if !task.is_resumed() => task.batch.retain(&wanted),
+            _ => {}
+        }
+        let mut cursor = match std::mem::replace(&mut task.stage, Progress::Departing) {
+            Progress::Releasing(memo) => return self.let_go(*memo, &task, program, ground).map(|()| None),
+            Progress::Arrived(cursor) => cursor,
+            Progress::Departing => {
+                task.batch.keep_only(&instruction.carries);
+                let places = Places {
+                    layout: ground.store.layout(),
+                    here: self.here,
+                    tracker: scope.tracker,
+                    home: self.charter.home,
+                };
+                for (to, piece) in route(&mut task.batch, instruction, places) {
+                    self.dispatch(to, Task::arrived(scope, address, level, piece), ground);
+                }
+                Cursor::default()
+            }
+        };
+        if task.batch.is_empty() {
+            return Ok(None);
+        }
+        let rows = if cursor.resumed { 0 } else { task.batch.len() as u64 };
+        self.measure(address, |metrics| {
+            (metrics.rows_in, metrics.batches) = (metrics.rows_in + rows, metrics.batches + 1)
+        });
+
+        let onward = |scope, batch| Task::departing(scope, instruction.next, level + 1, batch);
+        let next = match &instruction.action {
+            Action::Fork(arms) => return self.fork(task, arms, program, ground),
+            Action::Output => return Ok(None).inspect(|_| self.output(task.batch, ground)),
+            Action::Open(nested) if nested.inline => onward(scope, self.run_inline(task, nested, program, ground)?),
+            Action::Open(_) => return Ok(None).inspect(|_| self.open_scope(task, program, ground)),
+            Action::Return => {
+                let (outer, batch) = self.return_children(scope, task.batch, program);
+                onward(outer, batch)
+            }
+            Action::Step(..) | Action::Join(_) => {
+                let Output { batch, unfinished } = self.run_step(task, &mut cursor, program, ground)?;
+                if let Some(input) = unfinished {
+                    let cursor = Progress::Arrived(Cursor { resumed: true, ..cursor });
+                    self.enqueue(Task::new(scope, address, level, input, cursor), ground);
+                }
+                match frontier_depth(instruction, &batch) {
+                    Some(depth) => onward(scope, batch).at_frontier(depth),
+                    None => onward(scope, batch),
+                }
+            }
+        };
+        self.measure(address, |metrics| metrics.rows_out += next.batch.len() as u64);
+        Ok(Some(next))
+    }
+
+    fn run_step(
+        &mut self,
+        task: Task,
+        cursor: &mut Cursor,
+        program: &Program,
+        ground: &mut Ground,
+    ) -> Fallible<Output> {
+        let Task { scope, address, batch, .. } = task;
+        let instruction = &program[address];
+        let mut site = site(ground, &mut self.locals, &self.charter, instruction);
+        if let (Action::Step(step, _), false) = (&instruction.action, Memo::is_used_by(&instruction.action)) {
+            return steps::run(step, batch, cursor, &mut site);
+        }
+        let share = self.shares.get_mut(&scope).expect("a scope with work here has a share here");
+        let memo = share.memos.entry(instruction.memo).or_insert_with(|| {
+            let owner = &program[instruction.memo].action;
+            share.holding.extend(Memo::is_barrier(owner).then_some(instruction.memo));
+            Memo::new(owner)
+        });
+        let before = memo.bytes();
+        let output = memo.accept(instruction, batch, cursor, &mut site);
+        let (after, satisfied) = (memo.bytes(), memo.newly_satisfied());
+        self.held_bytes = self.held_bytes + after - before;
+        self.measure(instruction.memo, |metrics| metrics.memo_bytes = metrics.memo_bytes.max(after));
+        self.satisfy(scope, address, instruction, &satisfied);
+        output
+    }
+
+    fn let_go(&mut self, memo: Memo, task: &Task, program: &Program, ground: &mut Ground) -> Fallible {
+        let barrier = &program[task.address];
+        for batch in memo.release(barrier, &site(ground, &mut self.locals, &self.charter, barrier))? {
+            self.measure(task.address, |metrics| metrics.rows_out += batch.len() as u64);
+            self.enqueue(Task::departing(task.scope, barrier.next, task.level + 1, batch), ground);
+        }
+        Ok(())
+    }
+
+    /// The last arm that gets any rows takes the batch itself, and the others get copies.
+    fn fork(
+        &mut self,
+        task: Task,
+        arms: &[(Expr, Address)],
+        program: &Program,
+        ground: &Ground,
+    ) -> Fallible<Option<Task>> {
+        let Task { scope, address, level, batch: mut rows, .. } = task;
+        let mut taken = Vec::with_capacity(arms.len());
+        for (when, to) in arms {
+            taken.extend(
+                Some((self.locals.evaluator.test(when, &rows)?, *to)).filter(|(mask, _)| !matches!(mask, Mask::None)),
+            );
+        }
+        let mut first = None;
+        for (at, (mask, to)) in taken.iter().enumerate() {
+            let mut batch =
+                if at + 1 == taken.len() { std::mem::take(&mut rows) } else { rows.project(&program[*to].carries) };
+            batch.retain(mask);
+            self.measure(address, |metrics| metrics.rows_out += batch.len() as u64);
+            match Task::departing(scope, *to, level + 1, batch) {
+                arm if at == 0 => first = Some(arm),
+                arm => self.enqueue(arm, ground),
+            }
+        }
+        Ok(first)
+    }
+
+    /// Runs a nested traversal whose steps all work row by row on this partition.
+    fn run_inline(&mut self, task: Task, nested: &Nested, program: &Program, ground: &mut Ground) -> Fallible<Batch> {
+        let (mut parents, mut children) = Parents::new(task.batch, program, task.address);
+        let mut address = nested.entry;
+        while let (Action::Step(step, _), false) = (&program[address].action, children.is_empty()) {
+            let (rows, mut site) =
+                (children.len() as u64, site(ground, &mut self.locals, &self.charter, &program[address]));
+            children = steps::run(step, children, &mut Cursor::default(), &mut site)?.batch;
+            self.measure(address, |metrics| {
+                metrics.add(&super::Metrics {
+                    rows_in: rows,
+                    rows_out: children.len() as u64,
+                    batches: 1,
+                    ..Default::default()
+                })
+            });
+            address = program[address].next;
+        }
+        let mut rows = parents.reunite(children, program);
+        rows.append(parents.finish(program));
+        Ok(rows)
+    }
+}
+
+fn site<'a>(
+    ground: &'a mut Ground,
+    locals: &'a mut Locals,
+    charter: &'a crate::message::Charter,
+    instruction: &Instruction,
+) -> Site<'a> {
+    let Ground { store, tuning, random, .. } = ground;
+    let (snapshot, wanted) = (store.at(charter.snapshot), &charter.program[instruction.next].carries);
+    Site { snapshot, layout: store.layout(), partition: store.partition(), tuning: *tuning, random, locals, wanted }
+}
+
+fn frontier_depth(instruction: &Instruction, batch: &Batch) -> Option<i64> {
+    let Action::Step(Step::Shortest { depth, .. }, _) = &instruction.action else { return None };
+    (!batch.is_empty()).then(|| batch.column(*depth).get(0).as_integer())?
+}

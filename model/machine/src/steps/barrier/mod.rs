@@ -1,0 +1,7 @@
+//! Barriers: steps that hold their rows, or what they have made of them, until their scope is quiet.
+
+pub(super) mod gate;
+pub(super) mod merge;
+pub(super) mod reduce;
+pub(super) mod sort;
+mod sum;

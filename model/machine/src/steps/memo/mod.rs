@@ -1,0 +1,143 @@
+//! The paper's memos: what a step remembers, for one scope on one partition.
+
+mod dedup;
+mod distance;
+pub(super) mod limit;
+
+use pstm_plan::algebra::{JoinKind, Step};
+use pstm_plan::program::{Action, Instruction};
+
+use super::barrier::{gate::Gate, merge::Merge, reduce::Reduce, sort::Sort};
+use super::join::Join;
+use super::{Cursor, Output, Site};
+use crate::batch::Batch;
+use crate::error::Fallible;
+use crate::memo::Weigh;
+
+pub(crate) enum Memo {
+    Dedup(dedup::Dedup),
+    Distance(distance::Distances),
+    Limit(limit::Limit),
+    Gate(Gate),
+    Merge(Merge),
+    Sort(Sort),
+    Reduce(Reduce),
+    Join(Join),
+}
+
+impl Memo {
+    /// Whether an action uses a memo: its own, or another instruction's.
+    pub(crate) fn is_used_by(action: &Action) -> bool {
+        use Step::*;
+        match action {
+            Action::Step(step, _) => matches!(
+                step,
+                Dedup { .. }
+                    | Shortest { .. }
+                    | Limit { .. }
+                    | Gate
+                    | Merge { .. }
+                    | Sort { .. }
+                    | Prune(_)
+                    | Reduce { .. }
+                    | Seed { .. }
+            ),
+            other => matches!(other, Action::Join(_)),
+        }
+    }
+
+    /// Whether the memo of `owner` holds rows until its scope is quiet.
+    pub(crate) fn is_barrier(owner: &Action) -> bool {
+        match owner {
+            Action::Step(step, _) => {
+                matches!(step, Step::Gate | Step::Merge { .. } | Step::Sort { .. } | Step::Reduce { .. })
+            }
+            other => matches!(other, Action::Join(side) if matches!(side.kind, JoinKind::Anti | JoinKind::Outer)),
+        }
+    }
+
+    pub(crate) fn new(owner: &Action) -> Self {
+        match owner {
+            Action::Step(Step::Dedup { .. }, _) => Self::Dedup(Default::default()),
+            Action::Step(Step::Shortest { .. }, _) => Self::Distance(Default::default()),
+            Action::Step(Step::Limit { .. }, _) => Self::Limit(Default::default()),
+            Action::Step(Step::Gate, _) => Self::Gate(Default::default()),
+            Action::Step(Step::Merge { .. }, _) => Self::Merge(Merge::new()),
+            Action::Step(Step::Sort { .. }, _) => Self::Sort(Default::default()),
+            Action::Step(Step::Reduce { aggregate, .. }, _) => Self::Reduce(Reduce::new(*aggregate)),
+            Action::Join(_) => Self::Join(Default::default()),
+            other => unreachable!("{other:?} has no memo"),
+        }
+    }
+
+    /// Runs `instruction`, whose memo this is.
+    pub(crate) fn accept(
+        &mut self,
+        instruction: &Instruction,
+        mut batch: Batch,
+        cursor: &mut Cursor,
+        site: &mut Site<'_>,
+    ) -> Fallible<Output> {
+        let (step, stage) = match (&mut *self, &instruction.action) {
+            (Self::Join(join), Action::Join(side)) => return Ok(join.accept(side, batch, cursor, site)),
+            (_, Action::Step(step, stage)) => (step, *stage),
+            (_, other) => unreachable!("{other:?} has no memo"),
+        };
+        match (self, step) {
+            (Self::Dedup(memo), Step::Dedup { keys }) => memo.filter(keys, &mut batch, site),
+            (Self::Distance(memo), Step::Shortest { keys, depth }) => memo.filter(keys, *depth, &mut batch, site),
+            (Self::Limit(memo), Step::Limit { group, window }) => memo.filter(group, *window, &mut batch),
+            (Self::Gate(memo), Step::Gate) => memo.hold(std::mem::take(&mut batch), site),
+            (Self::Merge(memo), Step::Merge { strict }) => {
+                batch = memo.hold(&instruction.carries, *strict, batch, site)
+            }
+            (Self::Sort(memo), Step::Sort { group, by, window, .. }) => {
+                memo.hold(group, by, *window, std::mem::take(&mut batch))
+            }
+            (Self::Sort(memo), Step::Prune(key)) => memo.prune(*key, &mut batch),
+            (Self::Reduce(memo), Step::Seed { group, .. }) => memo.seed(group, &batch),
+            (Self::Reduce(memo), Step::Reduce { group, aggregate, into }) => {
+                memo.add(group, *aggregate, stage, *into, &std::mem::take(&mut batch))?;
+            }
+            _ => unreachable!("{step} was given another step's memo"),
+        }
+        Ok(batch.into())
+    }
+
+    /// The rows that the barrier `owner` lets go.
+    pub(crate) fn release(self, owner: &Instruction, site: &Site<'_>) -> Fallible<Vec<Batch>> {
+        Ok(match (self, &owner.action) {
+            (Self::Gate(memo), _) => memo.release(),
+            (Self::Merge(memo), _) => memo.release(&owner.carries, site),
+            (Self::Sort(memo), Action::Step(Step::Sort { group, by, window, position }, _)) => {
+                memo.release(group, by, *window, *position, site)
+            }
+            (Self::Reduce(memo), Action::Step(Step::Reduce { group, aggregate, into }, stage)) => {
+                memo.release(group, *aggregate, *stage, *into, site)?
+            }
+            (Self::Join(memo), _) => memo.unmatched(site),
+            (_, other) => unreachable!("{other:?} is no barrier"),
+        })
+    }
+
+    /// The parents for which this limit has been reached since the last call. Outside a nested traversal there is one
+    /// parent, zero.
+    pub(crate) fn newly_satisfied(&mut self) -> Vec<u32> {
+        if let Self::Limit(limit) = self { std::mem::take(&mut limit.satisfied) } else { Vec::new() }
+    }
+}
+
+impl Weigh for Memo {
+    fn bytes(&self) -> usize {
+        match self {
+            Self::Dedup(memo) => memo.bytes(),
+            Self::Distance(memo) => memo.bytes(),
+            Self::Limit(memo) => memo.bytes(),
+            Self::Gate(memo) => memo.bytes(),
+            Self::Merge(memo) => memo.bytes(),
+            Self::Sort(memo) => memo.bytes(),
+            Self::Reduce(memo) => memo.bytes(),
+            Self::Join(memo) => memo.bytes(),
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Progression weights (the paper's section IV-A).
+
+use rand_chacha::rand_core::RngCore;
+
+/// A share of a scope's outstanding work, in Z/2^64. A scope's shares always sum to [`Weight::WHOLE`].
+///
+/// Not `Copy`: a duplicated or dropped share would end a query early, or never.
+#[must_use]
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct Weight(u64);
+
+impl Weight {
+    pub(crate) const WHOLE: Self = Self(1);
+
+    /// Splits off a uniformly random share, so that a partial sum looks whole with probability 2^-64.
+    pub(crate) fn split(&mut self, random: &mut impl RngCore) -> Self {
+        let share = random.next_u64();
+        self.0 = self.0.wrapping_sub(share);
+        Self(share)
+    }
+
+    pub(crate) fn absorb(&mut self, other: Self) {
+        self.0 = self.0.wrapping_add(other.0);
+    }
+
+    pub(crate) fn is_whole(&self) -> bool {
+        *self == Self::WHOLE
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand_chacha::ChaCha8Rng;
+    use rand_chacha::rand_core::SeedableRng;
+
+    use super::*;
+
+    #[test]
+    fn shares_are_whole_only_when_all_are_back() {
+        let (mut random, mut shares) = (ChaCha8Rng::seed_from_u64(1), vec![Weight::WHOLE]);
+        for at in 0..10_000 {
+            let share = shares[at / 2].split(&mut random);
+            shares.push(share);
+        }
+        let mut returned = Weight::default();
+        for share in shares {
+            assert!(!returned.is_whole());
+            returned.absorb(share);
+        }
+        assert!(returned.is_whole());
+    }
+}
