@@ -1,0 +1,187 @@
+//! A client's end of a query.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Weak};
+
+use pstm_graph::{PartitionId, Value};
+use pstm_machine::{Limits, Message, QueryError, QueryId};
+use pstm_plan::Program;
+
+use crate::Threads;
+use crate::crew::{Crew, Held};
+use crate::sync::{AtomicBool, Condvar, Mutex, Ordering, lock, wait};
+
+/// The most turns that a client works before `submit` returns. They answer a short query with no thread woken.
+const TURNS_AT_SUBMIT: usize = 32;
+
+type Rows = Vec<(Value, u64)>;
+
+/// What the machine has sent a client.
+#[derive(Default)]
+pub(crate) struct Inbox {
+    state: Mutex<InboxState>,
+    arrived: Condvar,
+    /// Whether there is anything to take, for polling without the lock.
+    filled: AtomicBool,
+}
+
+#[derive(Default)]
+struct InboxState {
+    /// Results, and whether the machine wants to hear when they have been taken.
+    results: VecDeque<(Rows, bool)>,
+    outcome: Option<Result<(), QueryError>>,
+    client_sleeps: bool,
+}
+
+enum Delivery {
+    Results(Rows, bool),
+    End(Result<(), QueryError>),
+}
+
+impl Inbox {
+    pub(crate) fn deliver(&self, rows: Rows, receipt: bool) {
+        self.update(|state| state.results.push_back((rows, receipt)));
+    }
+
+    pub(crate) fn finish(&self, outcome: Result<(), QueryError>) {
+        self.update(|state| state.outcome = Some(outcome));
+    }
+
+    fn update(&self, change: impl FnOnce(&mut InboxState)) {
+        let mut state = lock(&self.state);
+        change(&mut state);
+        self.filled.store(true, Ordering::Relaxed);
+        let wake = std::mem::take(&mut state.client_sleeps);
+        drop(state);
+        if wake {
+            self.arrived.notify_one();
+        }
+    }
+
+    fn is_filled(&self) -> bool {
+        self.filled.load(Ordering::Relaxed)
+    }
+
+    fn has_ended(&self) -> bool {
+        self.is_filled() && lock(&self.state).outcome.is_some()
+    }
+
+    /// Sleeps until there is something to take.
+    fn take(&self) -> Delivery {
+        let mut state = lock(&self.state);
+        loop {
+            if let Some((rows, receipt)) = state.results.pop_front() {
+                self.filled.store(!state.results.is_empty() || state.outcome.is_some(), Ordering::Relaxed);
+                return Delivery::Results(rows, receipt);
+            }
+            if let Some(outcome) = &state.outcome {
+                return Delivery::End(outcome.clone());
+            }
+            state.client_sleeps = true;
+            state = wait(&self.arrived, state);
+        }
+    }
+}
+
+/// A query's results, each with the number of times that it occurs. Dropping this cancels the query.
+pub struct Results {
+    threads: Arc<Threads>,
+    inbox: Arc<Inbox>,
+    query: QueryId,
+    home: PartitionId,
+    rows: std::vec::IntoIter<(Value, u64)>,
+    /// The seat in which this client last worked.
+    seat: usize,
+    ended: bool,
+}
+
+/// Cancels one query, from any thread.
+#[derive(Clone)]
+pub struct Canceller {
+    crew: Weak<Crew>,
+    query: QueryId,
+    home: PartitionId,
+}
+
+impl Canceller {
+    /// Ends the query with [`QueryError::Cancelled`], unless it has ended already.
+    pub fn cancel(&self) {
+        self.crew.upgrade().inspect(|crew| crew.post_and_leave(self.home, Message::Cancel(self.query)));
+    }
+}
+
+impl Results {
+    pub(crate) fn submit(threads: Arc<Threads>, program: Arc<Program>, limits: Limits) -> Self {
+        let (crew, inbox, mut held) = (&threads.crew, Arc::new(Inbox::default()), Held::new());
+        let (query, home) = crew.enrol(inbox.clone());
+        crew.post(home, Message::Submit { query, program, limits }, &mut held);
+        let mut seat = crew.seat_of(home);
+        for _ in 0..TURNS_AT_SUBMIT {
+            let Some((last, busy)) = crew.take_turn(&mut held) else { break };
+            seat = last;
+            if busy {
+                break;
+            }
+        }
+        crew.offer_all(&mut held);
+        Self { threads, inbox, query, home, rows: Vec::new().into_iter(), seat, ended: false }
+    }
+
+    /// A handle with which another thread can cancel the query.
+    pub fn canceller(&self) -> Canceller {
+        Canceller { crew: Arc::downgrade(&self.threads.crew), query: self.query, home: self.home }
+    }
+
+    /// Works in place of a worker for as long as there is nothing to take, and some seat to work in.
+    fn help(&mut self) {
+        let (crew, mut held) = (&self.threads.crew, Held::new());
+        while !self.inbox.is_filled() {
+            if held.is_empty() {
+                crew.watch(self.seat, &mut held, || self.inbox.is_filled());
+            }
+            let Some((seat, _)) = crew.take_turn(&mut held) else { return };
+            self.seat = seat;
+        }
+        // What is left of a finished query is its clean-up, which is not worth waking a thread for.
+        for _ in 0..if self.inbox.has_ended() { held.len() } else { 0 } {
+            crew.take_turn(&mut held);
+        }
+        crew.offer_all(&mut held);
+    }
+}
+
+impl Iterator for Results {
+    type Item = Result<(Value, u64), QueryError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            if let row @ Some(_) = self.rows.next() {
+                return row.map(Ok);
+            }
+            if self.ended {
+                return None;
+            }
+            self.help();
+            match self.inbox.take() {
+                Delivery::Results(rows, receipt) => {
+                    self.rows = rows.into_iter();
+                    if receipt {
+                        self.threads.crew.post_and_leave(self.home, Message::Receipt(self.query));
+                    }
+                }
+                Delivery::End(outcome) => {
+                    self.ended = true;
+                    return outcome.err().map(Err);
+                }
+            }
+        }
+    }
+}
+
+impl Drop for Results {
+    fn drop(&mut self) {
+        if !self.inbox.has_ended() {
+            self.canceller().cancel();
+        }
+    }
+}

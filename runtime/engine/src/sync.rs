@@ -1,0 +1,25 @@
+//! The synchronisation that the engine uses, in one place so that a model checker can stand in for it.
+
+pub(crate) use std::sync::atomic::{AtomicBool, Ordering};
+pub(crate) use std::sync::{Condvar, Mutex, MutexGuard};
+use std::time::{Duration, Instant};
+
+/// How long a thread looks for more to do before it sleeps: about what sleeping and being woken would cost.
+const SPIN: Duration = Duration::from_micros(100);
+
+/// Locks a mutex. A panic elsewhere is dealt with where it is caught, so poison says nothing new.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+}
+
+pub(crate) fn wait<'a, T>(condvar: &Condvar, guard: MutexGuard<'a, T>) -> MutexGuard<'a, T> {
+    condvar.wait(guard).unwrap_or_else(|poisoned| poisoned.into_inner())
+}
+
+/// Waits briefly for `done`. It yields, because the thread that it waits for may need this core.
+pub(crate) fn spin_until(done: impl Fn() -> bool) {
+    let began = Instant::now();
+    while !done() && began.elapsed() < SPIN {
+        std::thread::yield_now();
+    }
+}
