@@ -10,7 +10,7 @@ type Demand = Option<SlotSet>;
 
 /// Sets [`crate::algebra::Node::distinct`] everywhere. Liveness must be up to date.
 pub(crate) fn find_distinctness(chain: &mut Chain) {
-    super::reset_loops(chain);
+    super::reset_loops(chain, |repeat| repeat.distinct = Some(SlotSet::default()));
     before_chain(chain, None, &None);
 }
 

@@ -4,7 +4,7 @@ use crate::algebra::{Apply, Chain, Join, JoinKind, Node, Op, Outcome, Slot, Slot
 
 /// Sets [`Node::live`] and the imports everywhere, and removes the steps that only set slots that nothing reads.
 pub(crate) fn remove_dead_work(chain: &mut Chain) {
-    super::reset_loops(chain);
+    super::reset_loops(chain, |repeat| repeat.live = SlotSet::default());
     before_chain(chain, [Slot::CURRENT].into_iter().collect(), &SlotSet::default());
     sweep(chain);
 }

@@ -9,14 +9,14 @@ mod liveness;
 pub(crate) use distinctness::find_distinctness;
 pub(crate) use liveness::remove_dead_work;
 
-use crate::algebra::{Chain, Op, SlotSet};
+use crate::algebra::{Chain, Loop, Op};
 
-/// Forgets what loops kept from an earlier analysis.
-fn reset_loops(chain: &mut Chain) {
+/// Has `reset` forget what each loop kept from an earlier analysis.
+fn reset_loops(chain: &mut Chain, reset: fn(&mut Loop)) {
     for node in chain {
         if let Op::Loop(repeat) = &mut node.op {
-            (repeat.live, repeat.distinct) = (SlotSet::default(), Some(SlotSet::default()));
+            reset(repeat);
         }
-        node.chains_mut().for_each(reset_loops);
+        node.chains_mut().for_each(|inner| reset_loops(inner, reset));
     }
 }
