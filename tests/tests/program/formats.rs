@@ -93,7 +93,7 @@ fn an_endless_answer_streams_until_its_reader_leaves() {
     for format in ["jsonl", "csv", "table"] {
         for query in [ENDLESS_LISTING, HUGE_BULK] {
             let mut pipe = Pipe::open(DENSE, format, &[]);
-            pipe.send(query);
+            pipe.send_last(query);
             (0..3000).for_each(|_| assert_ne!(pipe.line(), ""));
             pipe.stop_reading();
             assert_eq!(pipe.close(), (Some(0), String::new()), "{query} as {format}");

@@ -90,6 +90,12 @@ impl Pipe {
         Self { answers: child.stdout.take().map(BufReader::new), child }
     }
 
+    /// Sends the last query, so that a failure which prints nothing ends the output rather than hangs the test.
+    pub(crate) fn send_last(&mut self, query: &str) {
+        self.send(query);
+        self.child.stdin = None;
+    }
+
     pub(crate) fn send(&mut self, query: &str) {
         self.child.stdin.as_mut().unwrap().write_all(format!("{query}\n").as_bytes()).unwrap();
     }

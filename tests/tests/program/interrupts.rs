@@ -29,7 +29,7 @@ fn cancels_a_query_that_is_printing_and_the_pipe_goes_on() {
     for query in [ENDLESS_LISTING, HUGE_BULK] {
         let mut pipe = Pipe::open(DENSE, "jsonl", &[]);
         pipe.send(query);
-        pipe.send("g.inject('next')");
+        pipe.send_last("g.inject('next')");
         pipe.line();
         interrupt(pipe.child.id());
         while pipe.line() != "\"next\"" {}
