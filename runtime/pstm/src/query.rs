@@ -52,7 +52,7 @@ impl Query {
         let program = pstm_plan::compile(&self.traversal, &parameters, &self.graph.0.statistics, Strategies::ALL)
             .map_err(|fault| Error::at(ErrorKind::InvalidQuery, &fault, &self.text))?;
         tracing::debug!(query = ?self.text, "running");
-        Ok(Results::start(self.graph.clone(), program, self.limits, self.text.clone()))
+        Ok(Results::start(&self.graph, program, self.limits, self.text.clone()))
     }
 }
 

@@ -30,8 +30,6 @@ pub struct Results {
     limits: Limits,
     deadline: Option<Instant>,
     text: Arc<str>,
-    /// Keeps the workers running.
-    _graph: Graph,
 }
 
 /// Cancels one run of a query, from any thread.
@@ -51,11 +49,11 @@ impl CancelHandle {
 }
 
 impl Results {
-    pub(crate) fn start(graph: Graph, program: Program, limits: Limits, text: Arc<str>) -> Self {
+    pub(crate) fn start(graph: &Graph, program: Program, limits: Limits, text: Arc<str>) -> Self {
         let deadline = limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         let rows = graph.0.engine.submit(Arc::new(program), limits);
         let cancel = CancelHandle { engine: rows.canceller(), requested: Arc::default() };
-        Self { rows: Some(rows), repeat: (Value::Null, 0), delivered: 0, cancel, limits, deadline, text, _graph: graph }
+        Self { rows: Some(rows), repeat: (Value::Null, 0), delivered: 0, cancel, limits, deadline, text }
     }
 
     /// A handle with which another thread can cancel the query while this one waits for it.
