@@ -68,10 +68,20 @@ pub(super) fn left_over(pool: &[(Object, u64)], mut values: Vec<(Value, u64)>) -
             slots.pop_if(|_| room[slot] == 0);
         }
     }
-    values.retain(|(_, bulk)| *bulk > 0);
+    let pool = tallied(pool.iter().map(|(object, _)| object.clone()).zip(room));
+    search(&pool, tallied(values.into_iter().map(|(value, bulk)| (value.into(), bulk))))
+}
 
+/// Each distinct object that has any copies, with how many it has.
+fn tallied(objects: impl Iterator<Item = (Object, u64)>) -> Vec<(Object, u64)> {
+    let mut tally = Map::<Object, u64>::default();
+    objects.filter(|(_, bulk)| *bulk > 0).for_each(|(object, bulk)| *tally.entry(object).or_default() += bulk);
+    tally.into_iter().collect()
+}
+
+fn search(pool: &[(Object, u64)], values: Vec<(Object, u64)>) -> Option<Value> {
     let mut by_outline: Map<Option<u64>, Vec<usize>> = Map::default();
-    for (slot, (object, _)) in pool.iter().enumerate().filter(|(slot, _)| room[*slot] > 0) {
+    for (slot, (object, _)) in pool.iter().enumerate() {
         let outline = only_reorders(&object.slack).then(|| outline(&object.value));
         by_outline.entry(outline).or_default().push(slot);
     }
@@ -79,12 +89,13 @@ pub(super) fn left_over(pool: &[(Object, u64)], mut values: Vec<(Value, u64)>) -
         let slots = [Some(outline(value)), None].into_iter().filter_map(|outline| by_outline.get(&outline));
         slots.flatten().copied().filter(|&slot| fits(&pool[slot].0, value)).collect()
     };
-    let candidates = values.iter().map(|(value, _)| slots_for(value)).collect();
+    let candidates = values.iter().map(|(found, _)| slots_for(&found.value)).collect();
+    let room = pool.iter().map(|(_, bulk)| *bulk).collect();
     let mut assignment = Assignment { candidates, room, held: vec![Map::default(); pool.len()] };
-    for (index, (value, mut bulk)) in values.into_iter().enumerate() {
+    for (index, (found, mut bulk)) in values.into_iter().enumerate() {
         while bulk > 0 {
             match assignment.place(index, bulk, &mut vec![false; pool.len()]) {
-                0 => return Some(value),
+                0 => return Some(found.value),
                 placed => bulk -= placed,
             }
         }

@@ -3,6 +3,8 @@
 #![allow(dead_code, reason = "each test file uses its own part")]
 
 pub(crate) mod air_routes;
+pub(crate) mod case;
+pub(crate) mod drivers;
 pub(crate) mod graphs;
 
 use pstm_graph::Value;

@@ -1,0 +1,45 @@
+//! Queries on which the machine once disagreed with the reference. Each runs on several generated graphs, with and
+//! without the strategies. When the differential test finds a fault, add its shrunk query here.
+
+mod support;
+
+use pstm_plan::Strategies;
+use pstm_verify::generate::{self, Tape};
+use support::case::{Case, Query};
+
+const GRAPHS: u64 = 24;
+
+/// What must hold, and a query that showed that it did not.
+const REGRESSIONS: &[(&str, &str)] = &[
+    ("a loop's body gets the object", "g.V().repeat(out()).times(1)"),
+    ("a loop's counter outlives a barrier", "g.V().repeat(order()).times(2)"),
+    ("a label outlives a loop's rounds", "g.V().as('a').repeat(both().where(neq('a'))).times(2)"),
+    ("one branch waits for another's side effect", "g.V().union(identity(),aggregate('s')).select('s')"),
+    ("so does a traverser that takes no branch", "g.V().choose(has('x'),groupCount('s')).select('s')"),
+    ("an early exit waits for later rounds", "g.V().repeat(out().groupCount('s')).times(3).emit().select('s')"),
+    ("a round does not see its own writes", "g.V().repeat(both().where(without('s')).aggregate('s')).emit()"),
+    ("a side-effect group keeps its members' paths", "g.V().group('s').by().by(path().fold()).cap('s')"),
+];
+
+#[test]
+fn no_old_fault_is_back() {
+    let mut faults = String::new();
+    for (claim, text) in REGRESSIONS {
+        let query = |strategies| Query { text: (*text).into(), strategies, has_cancelled_twin: false };
+        let mut checked = 0;
+        for seed in 0..GRAPHS {
+            let dataset = generate::dataset(&mut Tape::from_seed(seed));
+            let queries = [Strategies::NONE, Strategies::ALL].map(query).into();
+            let case = Case { dataset, queries, partitions: 1 + seed as u32 % 4, workers: 2, seed };
+            match case.run() {
+                Ok(expectations) => checked += expectations.iter().filter(|e| e.undetermined().is_none()).count(),
+                Err(fault) => {
+                    faults += &format!("{claim}: {fault}\n{case:?}\n");
+                    break;
+                }
+            }
+        }
+        assert!(checked > 0 || !faults.is_empty(), "{text} has no determined answer");
+    }
+    assert!(faults.is_empty(), "{faults}");
+}
