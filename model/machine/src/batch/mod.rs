@@ -104,6 +104,12 @@ impl Batch {
         self.bulks.is_some() || self.columns.iter().any(|(slot, column)| wanted(*slot) && column.len().is_some())
     }
 
+    /// Whether the first rows of the two are plainly alike.
+    pub(crate) fn starts_like(&self, other: &Self) -> bool {
+        let mut slots = self.columns.iter().chain(&other.columns).map(|(slot, _)| *slot);
+        slots.all(|slot| self.column(slot).get(0).is_copy_of(&other.column(slot).get(0)))
+    }
+
     /// The `wanted` slots of these rows, in this order.
     pub(crate) fn gather(&self, rows: &[u32], wanted: impl Fn(Slot) -> bool) -> Self {
         let columns = self.columns.iter().filter(|(slot, _)| wanted(*slot));

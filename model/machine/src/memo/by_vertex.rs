@@ -56,6 +56,11 @@ impl<Dense: Default + Weigh> ByVertex<Dense> {
         }
     }
 
+    pub(crate) fn update_each(&mut self, update: impl FnMut(&mut Dense)) {
+        self.dense.iter_mut().for_each(update);
+        self.dense_bytes = self.dense.iter().map(Dense::bytes).sum();
+    }
+
     #[inline]
     fn visit_run(&mut self, prefix: u32, vertices: &[VertexHandle], visit: &mut impl FnMut(Found<'_, Dense>)) {
         self.dense.resize_with(self.prefixes.len(), Dense::default);

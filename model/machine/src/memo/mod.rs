@@ -8,15 +8,22 @@ mod vertex_set;
 pub(crate) use by_vertex::{ByVertex, Found};
 pub(crate) use key_table::{Groups, KeyTable};
 pub(crate) use vertex_map::VertexMap;
-pub(crate) use vertex_set::VertexSet;
+pub(crate) use vertex_set::{VertexBits, VertexSet};
 
 use pstm_graph::Layout;
+use pstm_graph::store::{Store, Timestamp};
 
 /// The vertices that a partition holds.
 #[derive(Clone, Copy)]
 pub(crate) struct Universe {
     pub layout: Layout,
     pub vertices: usize,
+}
+
+impl Universe {
+    pub(crate) fn of(store: &Store, snapshot: Timestamp) -> Self {
+        Self { layout: store.layout(), vertices: store.at(snapshot).vertices().len() as usize }
+    }
 }
 
 /// Something whose memory is counted against a query's limit.

@@ -120,13 +120,11 @@ impl Query {
             return steps::run(step, batch, cursor, &mut site);
         }
         let share = self.shares.get_mut(&scope).expect("a scope with work here has a share here");
-        let memo = share.memos.entry(instruction.memo).or_insert_with(|| {
-            let owner = &program[instruction.memo].action;
-            share.holding.extend(Memo::is_barrier(owner).then_some(instruction.memo));
-            Memo::new(owner)
-        });
-        let before = memo.bytes();
+        let (held, before) =
+            share.memos.get(&instruction.memo).map_or((false, 0), |memo| (memo.holds_rows(), memo.bytes()));
+        let memo = share.memos.entry(instruction.memo).or_insert_with(|| Memo::new(&program[instruction.memo].action));
         let output = memo.accept(instruction, batch, cursor, &mut site);
+        share.holding.extend((memo.holds_rows() && !held).then_some(instruction.memo));
         let (after, satisfied) = (memo.bytes(), memo.newly_satisfied());
         self.held_bytes = self.held_bytes + after - before;
         self.measure(instruction.memo, |metrics| metrics.memo_bytes = metrics.memo_bytes.max(after));

@@ -11,7 +11,7 @@ use rand_chacha::ChaCha8Rng;
 use super::queue::Progress;
 use super::{Level, Query, Satisfied, Task};
 use crate::batch::Batch;
-use crate::memo::Weigh;
+use crate::memo::{Universe, Weigh};
 use crate::message::{Body, Report};
 use crate::partition::Ground;
 use crate::steps::Memo;
@@ -90,7 +90,10 @@ impl Query {
             share.phase = phase;
             if let Some(memo) = share.memos.remove(&phase.barrier) {
                 self.held_bytes -= memo.bytes();
-                let release = Progress::Releasing(Box::new(memo));
+                let (released, kept) = memo.split(Universe::of(&ground.store, self.charter.snapshot));
+                self.held_bytes += kept.as_ref().map_or(0, Memo::bytes);
+                share.memos.extend(kept.map(|kept| (phase.barrier, kept)));
+                let release = Progress::Releasing(Box::new(released));
                 self.enqueue(Task::new(scope, phase.barrier, phase.level, Batch::default(), release), ground);
             }
         }

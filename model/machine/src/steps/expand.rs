@@ -14,6 +14,8 @@ use crate::error::{Fallible, Fault};
 /// How many vertices' runs are found before any is copied, so that their cache misses overlap.
 const LOOK_AHEAD: usize = 64;
 const HANDLES_PER_CACHE_LINE: usize = 16;
+/// The processor finds the rest of a longer run by itself.
+const PREFETCHED_LINES: usize = 8;
 
 /// The adjacencies that a hop follows, and whether each is outgoing.
 fn adjacencies<'a>(hop: &Hop, site: &Site<'a>) -> Vec<(&'a Adjacency, bool)> {
@@ -114,11 +116,23 @@ fn next_runs(
 
 fn copy_runs(all: &[VertexHandle], runs: &[Range<u32>], count: usize, copied: &mut Vec<VertexHandle>) {
     let slices = runs.iter().map(|run| &all[run.start as usize..run.end as usize]);
-    // Touching each run first starts all their cache misses at once. Copying would wait for one after the other.
-    let touched = slices.clone().flat_map(|slice| slice.iter().step_by(HANDLES_PER_CACHE_LINE).take(4));
-    std::hint::black_box(touched.fold(0, |sum, handle| sum ^ handle.0));
+    // Asking for every run first starts all their cache misses at once. Copying would wait for one after the other.
+    for slice in slices.clone() {
+        let (start, lines) = (slice.as_ptr(), slice.len().div_ceil(HANDLES_PER_CACHE_LINE));
+        (0..=lines.min(PREFETCHED_LINES)).for_each(|line| prefetch(start.wrapping_add(line * HANDLES_PER_CACHE_LINE)));
+    }
     copied.reserve(count);
     slices.for_each(|slice| copied.extend_from_slice(slice));
+}
+
+#[cfg_attr(target_arch = "x86_64", expect(unsafe_code, reason = "expanding is a third faster than with plain loads"))]
+#[inline]
+fn prefetch(_address: *const VertexHandle) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing and never faults, and every x86-64 processor has the instruction.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
+    }
 }
 
 pub(super) fn degree(hop: &Hop, into: Option<Slot>, batch: &mut Batch, site: &Site<'_>) -> Fallible {

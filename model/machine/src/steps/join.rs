@@ -17,6 +17,8 @@ pub(crate) struct Join {
     keys: KeyTable,
     left: Side,
     right: Side,
+    /// Whether left rows that find no match are part of the result.
+    pub keeps_unmatched: bool,
 }
 
 /// The rows of one side, chained by key from the latest back. A chain's tail never changes, so a probe can pause.
@@ -38,6 +40,11 @@ impl Side {
 }
 
 impl Join {
+    pub(super) fn new(kind: JoinKind) -> Self {
+        Self { keeps_unmatched: matches!(kind, JoinKind::Anti | JoinKind::Outer), ..Self::default() }
+    }
+
+    /// Stores and probes with the rows of one side.
     pub(super) fn accept(&mut self, side: &JoinSide, input: Batch, cursor: &mut Cursor, site: &Site<'_>) -> Output {
         if !cursor.resumed {
             cursor.notes = self.insert(side, &input);

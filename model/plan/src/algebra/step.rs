@@ -48,8 +48,8 @@ pub enum Step {
     Merge { strict: bool },
     /// Sorts each group, keeps the window of it, and numbers the rows in `position`.
     Sort { group: Vec<Slot>, by: Vec<SortKey>, window: Window, position: Option<Slot> },
-    /// Drops the rows that cannot enter the window of the next [`Step::Sort`], whose first key this is.
-    Prune(SortKey),
+    /// Drops the rows that cannot be among the first `count` of the next [`Step::Sort`], whose first key this is.
+    Prune { key: SortKey, count: u64 },
     /// Makes one row of each group, with only the group's slots and the result.
     Reduce { group: Vec<Slot>, aggregate: Aggregate, into: Slot },
     /// Tells the [`Step::Reduce`] into `target` that these groups exist, even if no row of them reaches it.
@@ -183,7 +183,7 @@ impl Step {
             Self::Detach { slot, .. } | Self::Unfold { from: slot, .. } | Self::Store { value: slot, .. } => {
                 slots.insert(*slot);
             }
-            Self::Prune(key) => slots.insert(key.slot),
+            Self::Prune { key, .. } => slots.insert(key.slot),
             Self::Compute { value, .. } | Self::Filter(value) => value.reads(slots),
             Self::Draw { weight, .. } => slots.extend(*weight),
             Self::Dedup { keys: group } | Self::Limit { group, .. } | Self::Seed { group, .. } => {

@@ -123,7 +123,7 @@ impl Assembler {
         };
         let memo = match &step {
             Step::Seed { target, .. } => self.reductions.iter().rfind(|(slot, _)| slot == target).map(|found| found.1),
-            Step::Prune(_) => Some(self.top_k),
+            Step::Prune { .. } => Some(self.top_k),
             _ => None,
         };
         let address = self.stage(route, step, Stage::Whole, next);

@@ -132,7 +132,7 @@ impl Display for Step {
                 let name = if window.is_bounded() { "TopK" } else { "Sort" };
                 write!(out, "{name}{window} by {}{}", list(by), per(group))
             }
-            Self::Prune(key) => write!(out, "Prune {key}"),
+            Self::Prune { key, .. } => write!(out, "Prune {key}"),
             Self::Reduce { group, aggregate, .. } => write!(out, "{aggregate}{}", per(group)),
             Self::Seed { group, target } => write!(out, "Seed {target}{}", per(group)),
             Self::Store { name, value } => write!(out, "Store {value} in {name:?}"),

@@ -12,7 +12,7 @@ pub(super) fn rewrite(chain: &mut Chain, _: &mut Context<'_>) -> bool {
             if let Op::Step(Step::Sort { group, by, window, .. }) = &mut chain[at].op {
                 *window = limit;
                 if let Some(&key) = by.first().filter(|_| group.is_empty() && limit.is_bounded()) {
-                    at += usize::from(prune_early(chain, at, key));
+                    at += usize::from(prune_early(chain, at, key, limit.high));
                 }
             }
             changed = true;
@@ -33,7 +33,7 @@ fn following_limit(nodes: &[Node]) -> Option<(usize, Window)> {
     (cuts && *window != Window::ALL).then_some((offset, *window))
 }
 
-fn prune_early(chain: &mut Chain, sort: usize, key: SortKey) -> bool {
+fn prune_early(chain: &mut Chain, sort: usize, key: SortKey, count: u64) -> bool {
     let passes = |node: &&Node| {
         let mut written = SlotSet::default();
         node.writes(&mut written);
@@ -43,7 +43,7 @@ fn prune_early(chain: &mut Chain, sort: usize, key: SortKey) -> bool {
     let at = sort - chain[..sort].iter().rev().take_while(passes).count();
     let useful = key.slot != Slot::RANK;
     if useful {
-        chain.insert(at, Node::new(Op::Step(Step::Prune(key)), chain[sort].span));
+        chain.insert(at, Node::new(Op::Step(Step::Prune { key, count }), chain[sort].span));
     }
     useful
 }

@@ -8,8 +8,8 @@ use pstm_plan::algebra::{Comparison, Slot, SortKey, Window};
 use crate::batch::{Batch, Column, Mask};
 use crate::evaluate::against;
 use crate::memo::{KeyTable, Weigh};
-use crate::steps::Site;
 use crate::steps::memo::limit::overlap;
+use crate::steps::{Cursor, Output, Site};
 
 #[derive(Default)]
 pub(crate) struct Sort {
@@ -42,21 +42,20 @@ impl Sort {
         }
     }
 
-    pub(in crate::steps) fn prune(&self, key: SortKey, batch: &mut Batch) {
-        let Some(bound) = &self.bound else { return };
-        let (keeps, worse) = match key.descending {
-            true => (Comparison::AtLeast, Ordering::Less),
-            false => (Comparison::AtMost, Ordering::Greater),
+    /// Drops the rows that are worse than the bound. If many are left, the `count` that look best go first: they will
+    /// tighten the bound before the others come back.
+    pub(in crate::steps) fn prune(&self, key: SortKey, count: u64, mut batch: Batch, cursor: &Cursor) -> Output {
+        self.bound.as_ref().inspect(|bound| batch.retain(&no_worse(&batch, key, bound)));
+        if cursor.resumed || batch.len() as u64 <= count.saturating_mul(4) {
+            return batch.into();
+        }
+        let threshold = match batch.column(key.slot) {
+            Column::Ints(cells) => nth_best(cells, key, count as usize),
+            Column::Longs(cells) => nth_best(cells, key, count as usize),
+            _ => return batch.into(),
         };
-        let column = batch.column(key.slot);
-        let typed = match (column, bound) {
-            (Column::Ints(cells), Value::Int(bound)) => against(cells, &keeps, *bound),
-            (Column::Longs(cells), Value::Long(bound)) => against(cells, &keeps, *bound),
-            _ => None,
-        };
-        batch.retain(
-            &typed.unwrap_or_else(|| Mask::of((0..batch.len()).map(|row| column.get(row).order(bound) != worse))),
-        );
+        let best = batch.split_off(&no_worse(&batch, key, &threshold));
+        Output { batch: best, unfinished: Some(batch) }
     }
 
     pub(in crate::steps) fn release(
@@ -110,6 +109,23 @@ impl Sort {
         }
         arranged
     }
+}
+
+fn nth_best<T: Ord + Copy + Into<Value>>(cells: &[T], key: SortKey, n: usize) -> Value {
+    let at = if key.descending { cells.len() - 1 - n } else { n };
+    (*cells.to_vec().select_nth_unstable(at).1).into()
+}
+
+fn no_worse(batch: &Batch, key: SortKey, bound: &Value) -> Mask {
+    let (keeps, worse) =
+        if key.descending { (Comparison::AtLeast, Ordering::Less) } else { (Comparison::AtMost, Ordering::Greater) };
+    let column = batch.column(key.slot);
+    let typed = match (column, bound) {
+        (Column::Ints(cells), Value::Int(bound)) => against(cells, &keeps, *bound),
+        (Column::Longs(cells), Value::Long(bound)) => against(cells, &keeps, *bound),
+        _ => None,
+    };
+    typed.unwrap_or_else(|| Mask::of((0..batch.len()).map(|row| column.get(row).order(bound) != worse)))
 }
 
 #[inline]

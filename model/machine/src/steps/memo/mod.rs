@@ -4,7 +4,7 @@ mod dedup;
 mod distance;
 pub(super) mod limit;
 
-use pstm_plan::algebra::{JoinKind, Step};
+use pstm_plan::algebra::Step;
 use pstm_plan::program::{Action, Instruction};
 
 use super::barrier::{gate::Gate, merge::Merge, reduce::Reduce, sort::Sort};
@@ -12,10 +12,12 @@ use super::join::Join;
 use super::{Cursor, Output, Site};
 use crate::batch::Batch;
 use crate::error::Fallible;
-use crate::memo::Weigh;
+use crate::memo::{Universe, Weigh};
 
 pub(crate) enum Memo {
     Dedup(dedup::Dedup),
+    /// The rows that a dedup has held back.
+    Undelivered(Vec<dedup::Held>),
     Distance(distance::Distances),
     Limit(limit::Limit),
     Gate(Gate),
@@ -38,7 +40,7 @@ impl Memo {
                     | Gate
                     | Merge { .. }
                     | Sort { .. }
-                    | Prune(_)
+                    | Prune { .. }
                     | Reduce { .. }
                     | Seed { .. }
             ),
@@ -46,13 +48,21 @@ impl Memo {
         }
     }
 
-    /// Whether the memo of `owner` holds rows until its scope is quiet.
-    pub(crate) fn is_barrier(owner: &Action) -> bool {
-        match owner {
-            Action::Step(step, _) => {
-                matches!(step, Step::Gate | Step::Merge { .. } | Step::Sort { .. } | Step::Reduce { .. })
-            }
-            other => matches!(other, Action::Join(side) if matches!(side.kind, JoinKind::Anti | JoinKind::Outer)),
+    /// Whether it holds rows until its scope is quiet.
+    pub(crate) fn holds_rows(&self) -> bool {
+        match self {
+            Self::Dedup(memo) => memo.holds_rows(),
+            Self::Join(memo) => memo.keeps_unmatched,
+            Self::Distance(_) | Self::Limit(_) => false,
+            Self::Undelivered(_) | Self::Gate(_) | Self::Merge(_) | Self::Sort(_) | Self::Reduce(_) => true,
+        }
+    }
+
+    /// Splits it into what is to be released, and what must be remembered.
+    pub(crate) fn split(mut self, universe: Universe) -> (Self, Option<Self>) {
+        match &mut self {
+            Self::Dedup(memo) => (Self::Undelivered(memo.take_held(universe)), Some(self)),
+            _ => (self, None),
         }
     }
 
@@ -65,7 +75,7 @@ impl Memo {
             Action::Step(Step::Merge { .. }, _) => Self::Merge(Merge::new()),
             Action::Step(Step::Sort { .. }, _) => Self::Sort(Default::default()),
             Action::Step(Step::Reduce { aggregate, .. }, _) => Self::Reduce(Reduce::new(*aggregate)),
-            Action::Join(_) => Self::Join(Default::default()),
+            Action::Join(side) => Self::Join(Join::new(side.kind)),
             other => unreachable!("{other:?} has no memo"),
         }
     }
@@ -84,7 +94,7 @@ impl Memo {
             (_, other) => unreachable!("{other:?} has no memo"),
         };
         match (self, step) {
-            (Self::Dedup(memo), Step::Dedup { keys }) => memo.filter(keys, &mut batch, site),
+            (Self::Dedup(memo), Step::Dedup { keys }) => memo.filter(keys, instruction, &mut batch, site),
             (Self::Distance(memo), Step::Shortest { keys, depth }) => memo.filter(keys, *depth, &mut batch, site),
             (Self::Limit(memo), Step::Limit { group, window }) => memo.filter(group, *window, &mut batch),
             (Self::Gate(memo), Step::Gate) => memo.hold(std::mem::take(&mut batch), site),
@@ -94,7 +104,7 @@ impl Memo {
             (Self::Sort(memo), Step::Sort { group, by, window, .. }) => {
                 memo.hold(group, by, *window, std::mem::take(&mut batch))
             }
-            (Self::Sort(memo), Step::Prune(key)) => memo.prune(*key, &mut batch),
+            (Self::Sort(memo), Step::Prune { key, count }) => return Ok(memo.prune(*key, *count, batch, cursor)),
             (Self::Reduce(memo), Step::Seed { group, .. }) => memo.seed(group, &batch),
             (Self::Reduce(memo), Step::Reduce { group, aggregate, into }) => {
                 memo.add(group, *aggregate, stage, *into, &std::mem::take(&mut batch))?;
@@ -107,6 +117,9 @@ impl Memo {
     /// The rows that the barrier `owner` lets go.
     pub(crate) fn release(self, owner: &Instruction, site: &Site<'_>) -> Fallible<Vec<Batch>> {
         Ok(match (self, &owner.action) {
+            (Self::Undelivered(held), Action::Step(Step::Dedup { keys }, _)) => {
+                held.iter().flat_map(|held| held.release(keys[keys.len() - 1], site)).collect()
+            }
             (Self::Gate(memo), _) => memo.release(),
             (Self::Merge(memo), _) => memo.release(&owner.carries, site),
             (Self::Sort(memo), Action::Step(Step::Sort { group, by, window, position }, _)) => {
@@ -131,6 +144,7 @@ impl Weigh for Memo {
     fn bytes(&self) -> usize {
         match self {
             Self::Dedup(memo) => memo.bytes(),
+            Self::Undelivered(held) => held.iter().map(Weigh::bytes).sum(),
             Self::Distance(memo) => memo.bytes(),
             Self::Limit(memo) => memo.bytes(),
             Self::Gate(memo) => memo.bytes(),
