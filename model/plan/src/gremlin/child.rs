@@ -50,8 +50,7 @@ pub(super) fn calls_any(phrases: &[Phrase<'_>], names: &[&str]) -> bool {
 impl<'a> Lowering<'a> {
     pub(super) fn child(&mut self, build: impl FnOnce(&mut Self) -> Result) -> Result<Child> {
         let parent = self.slots.fresh();
-        let inner =
-            Frame { order: Order::None, single: true, in_child: true, group: vec![parent], ..self.frame.clone() };
+        let inner = Frame { order: Order::None, single: true, group: vec![parent], ..self.frame.clone() };
         let outer = std::mem::replace(&mut self.frame, inner);
         let body = self.nested(build)?;
         Ok(Child { body, parent, frame: std::mem::replace(&mut self.frame, outer) })

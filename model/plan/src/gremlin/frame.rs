@@ -15,8 +15,7 @@ pub(super) struct Frame {
     pub started: bool,
     /// Whether moves are added to the path.
     pub tracks_path: bool,
-    /// Whether the rows are the children of a nested traversal.
-    pub in_child: bool,
+
     /// The slots that divide rows into the sets that a barrier or limit treats apart: parent, group key and round.
     pub group: Vec<Slot>,
     /// The enclosing loops' names and counters, outermost first.
@@ -31,7 +30,7 @@ impl Frame {
             single: true,
             started: false,
             tracks_path: false,
-            in_child: false,
+
             group: Vec::new(),
             loops: Vec::new(),
         }

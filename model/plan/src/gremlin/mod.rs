@@ -38,7 +38,7 @@ pub(crate) fn lower(traversal: &Traversal, parameters: &Parameters) -> Result<Pl
         seeds: Vec::new(),
         span: traversal.span,
         initial_sack: Value::Null,
-        unsettled_store: false,
+        watched_stores: 0,
         operators: 0,
         nesting: 0,
     };
@@ -66,8 +66,8 @@ struct Lowering<'a> {
     /// The call being lowered.
     span: Span,
     initial_sack: Value,
-    /// Whether a side effect that something reads has been added to since the query's rows last waited.
-    unsettled_store: bool,
+    /// How many steps so far add to a side effect that something reads in mid-flow.
+    watched_stores: u32,
     operators: u32,
     nesting: u32,
 }
@@ -77,10 +77,12 @@ impl<'a> Lowering<'a> {
         let (plain, connected) = phrase::split_at_connectives(phrases, self.frame.started);
         for phrase in plain {
             self.span = phrase.call.span;
+            let (start, stores) = (self.nodes.len(), self.watched_stores);
             self.step(phrase)?;
-            if self.unsettled_store {
+            if self.watched_stores > stores {
+                // The steps before this one must see none of what it adds, and those after it all.
+                self.nodes.insert(start, Node::new(Op::Step(Step::Gate), self.span));
                 self.emit(Step::Gate);
-                self.unsettled_store = self.frame.in_child;
             }
             if self.operators > MAX_OPERATORS {
                 return Err(self.error(format!("the query is too complex: it needs over {MAX_OPERATORS} operators")));

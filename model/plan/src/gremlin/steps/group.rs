@@ -5,7 +5,7 @@ use pstm_lang::gremlin::syntax::{Call, Term};
 
 use crate::algebra::{Aggregate, Builtin, Expr, Slot, Step, Window};
 use crate::gremlin::arguments::{self, check_count};
-use crate::gremlin::child::COLLECTIVE_STEPS;
+use crate::gremlin::child::{COLLECTIVE_STEPS, calls_any};
 use crate::gremlin::modulate::parts;
 use crate::gremlin::survey::SideEffectKind;
 use crate::gremlin::{Lowering, Order, Phrase, Result, Shape, phrase};
@@ -26,6 +26,24 @@ impl<'a> GroupValue<'a> {
         let phrases = phrase::of(&arguments::traversal(what)?.calls)?;
         let rowwise = phrases.iter().take_while(|phrase| !COLLECTIVE_STEPS.contains(&phrase.name())).count();
         Ok(Self::First(phrases, rowwise))
+    }
+
+    /// Whether the steps over the whole group may read a traverser's labels, path or sack.
+    pub(super) fn reads_locals(&self) -> bool {
+        let readers = [
+            "cyclicPath",
+            "dedup",
+            "format",
+            "match",
+            "math",
+            "otherV",
+            "path",
+            "sack",
+            "select",
+            "simplePath",
+            "where",
+        ];
+        matches!(self, Self::First(phrases, rowwise) if calls_any(&phrases[*rowwise..], &readers))
     }
 
     pub(super) fn per_traverser(&self, lowering: &mut Lowering<'a>) -> Result {

@@ -45,7 +45,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn store(&mut self, name: Text, value: Slot) {
-        self.unsettled_store |= self.survey.is_read_in_flow(&name);
+        self.watched_stores += u32::from(self.survey.is_read_in_flow(&name));
         self.emit(Step::Store { name, value });
     }
 
@@ -54,7 +54,7 @@ impl<'a> Lowering<'a> {
         self.store(name, value);
     }
 
-    /// Stores `[key]`, so that the group exists, and `[key, item]` for each item that the traverser adds to it.
+    /// Stores `[key]`, so that the group exists, and `[key, item, locals...]` for each item that the traverser adds.
     pub(super) fn store_group(&mut self, name: Text, key_by: Option<&'a Call>, value: &GroupValue<'a>) -> Result {
         let stored = self.exists(|lowering| {
             let (key, _) = lowering.by_current(key_by)?;
@@ -62,11 +62,20 @@ impl<'a> Lowering<'a> {
             let record = lowering.in_fresh_slot(Expr::call(Builtin::List, [key.into()]));
             lowering.emit(Step::Store { name: name.clone(), value: record });
             value.per_traverser(lowering)?;
-            lowering.assign(record, Expr::call(Builtin::List, [key.into(), Expr::CURRENT]));
+            let parts = [key].into_iter().chain(lowering.recorded_slots(value)).map(Expr::Slot);
+            lowering.assign(record, Expr::Call(Builtin::List, parts.collect()));
             lowering.store(name, record);
             Ok(())
         });
         stored.map(drop)
+    }
+
+    /// What a side-effect group must keep of a traverser until its value is made.
+    fn recorded_slots(&self, value: &GroupValue<'a>) -> Vec<Slot> {
+        let labels = self.survey.labels.iter().flat_map(|label| [label.slot, label.history]);
+        let locals =
+            [Slot::PATH, Slot::SACK, Slot::CAME_FROM].into_iter().chain(labels).filter(|_| value.reads_locals());
+        [Slot::CURRENT].into_iter().chain(locals).collect()
     }
 
     pub(super) fn load(&mut self, effect: &SideEffect<'a>) -> Result<(Expr, Shape)> {
@@ -92,10 +101,11 @@ impl<'a> Lowering<'a> {
     fn regroup(&mut self, records: Slot, by: Option<&'a Call>) -> Result {
         self.unfold(records.into(), Shape::Any);
         self.frame.order = Order::None;
-        let part = |at| Expr::call(Builtin::Member(at), [Expr::CURRENT]);
+        let (record, value) = (self.in_fresh_slot(Slot::CURRENT), GroupValue::of(by)?);
+        let part = |at| Expr::call(Builtin::Member(at), [record.into()]);
         let key = self.in_fresh_slot(part(0));
-        self.group_by(key, Shape::Any, &GroupValue::of(by)?, |lowering| {
-            lowering.assign(Slot::CURRENT, part(1));
+        self.group_by(key, Shape::Any, &value, |lowering| {
+            (1..).zip(lowering.recorded_slots(&value)).for_each(|(at, slot)| lowering.assign(slot, part(at)));
             lowering.require(Slot::CURRENT);
             Ok(())
         })
