@@ -65,6 +65,12 @@ fn a_table_aligns_its_columns() {
 }
 
 #[test]
+fn a_lone_element_is_listed_downwards() {
+    let table = print("table", "g.V(1)");
+    assert!(table.contains("│ ~label ┆ person │") && table.contains("│ name   ┆ ann    │"), "{table}");
+}
+
+#[test]
 fn a_plan_prints_as_plain_lines() {
     let plan = json(&print("json", "g.V(1).out().explain()"));
     assert_eq!(print("table", "g.V(1).out().explain()").trim_end(), plan[0].as_str().unwrap().trim_end());

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::harness::{DENSE, ENDLESS_LISTING, ENDLESS_WORK, HUGE_BULK, Pipe, command};
 
-fn interrupt(process: u32) {
+pub(crate) fn interrupt(process: u32) {
     kill(Pid::from_raw(process as i32), Signal::SIGINT).unwrap();
 }
 

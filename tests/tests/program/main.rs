@@ -10,4 +10,6 @@ mod harness;
 mod interrupts;
 mod khop;
 mod limits;
+#[cfg(unix)]
+mod shell;
 mod suites;

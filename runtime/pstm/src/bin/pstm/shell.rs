@@ -1,5 +1,6 @@
 //! The interactive shell.
 
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::time::Instant;
 use std::{env, fs};
@@ -40,7 +41,7 @@ pub(crate) fn run(session: &mut Session) -> Result<(), Failure> {
             Ok(text) => text,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(()),
-            Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => {
+            Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
                 terminal::note(format_args!("error: the input is not UTF-8"));
                 continue;
             }
@@ -71,7 +72,7 @@ fn editor() -> rustyline::Result<Editor<Gremlin, FileHistory>> {
         .auto_add_history(true)
         .completion_type(CompletionType::List)
         // Keeps the prompt out of a redirected standard output.
-        .behavior(Behavior::PreferTerm);
+        .behavior(if io::stdout().is_terminal() { Behavior::Stdio } else { Behavior::PreferTerm });
     let mut editor = Editor::with_config(config.build())?;
     editor.set_helper(Some(Gremlin));
     Ok(editor)

@@ -36,7 +36,7 @@ pub(super) fn has_fields(result: &Value) -> bool {
 }
 
 /// Structure is headed `~id`, `~label`, `~from` and `~to`, as in Gremlin CSV, apart from any property.
-fn fields(result: Value) -> Vec<(String, Value)> {
+pub(super) fn fields(result: Value) -> Vec<(String, Value)> {
     match result {
         Value::Map(pairs) if !pairs.is_empty() => pairs.into_iter().map(|(key, value)| (heading(key), value)).collect(),
         Value::Entry(entry) => named([("key", entry.0), ("value", entry.1)]),

@@ -5,7 +5,7 @@ use std::io::Write;
 use comfy_table::{Cell, CellAlignment, ContentArrangement, Table, presets};
 use pstm::{Error, Value};
 
-use super::columns::Columns;
+use super::columns::{self, Columns};
 use super::stdout::Stdout;
 use crate::failure::Failure;
 use crate::terminal::{escape, escape_lines};
@@ -26,9 +26,10 @@ pub(super) fn print(results: impl Iterator<Item = Result<Value, Error>>, out: &m
             out.pending.extend_from_slice(escape_lines(&text).as_bytes());
             Ok(())
         }
-        // A lone map, as from `groupCount()`, reads better downwards.
-        (Value::Map(pairs), None) if !pairs.is_empty() => {
-            print_pages(pairs.into_iter().map(|pair| Ok(Value::Entry(pair.into()))), out)
+        // One wide row reads better downwards.
+        (lone @ (Value::Map(_) | Value::Vertex(_) | Value::Edge(_)), None) if lone != Value::Map(Vec::new()) => {
+            let fields = columns::fields(lone).into_iter();
+            print_pages(fields.map(|(name, value)| Ok(Value::Entry(Box::new((name.into(), value))))), out)
         }
         (first, _) => print_pages(std::iter::once(Ok(first)).chain(results), out),
     }
