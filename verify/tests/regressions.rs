@@ -18,7 +18,7 @@ const REGRESSIONS: &[(&str, &str)] = &[
     ("so does a traverser that takes no branch", "g.V().choose(has('x'),groupCount('s')).select('s')"),
     ("an early exit waits for later rounds", "g.V().repeat(out().groupCount('s')).times(3).emit().select('s')"),
     ("a round does not see its own writes", "g.V().repeat(both().where(without('s')).aggregate('s')).emit()"),
-    ("a side-effect group keeps its members' paths", "g.V().group('s').by().by(path().fold()).cap('s')"),
+    ("a side-effect group keeps its members' paths", "g.V().group('s').by().by(count(local).path()).cap('s')"),
 ];
 
 #[test]
