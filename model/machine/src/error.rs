@@ -21,14 +21,27 @@ pub enum QueryError {
     MemoryLimit,
     /// Its client gave up on it.
     Cancelled,
+    /// It needs a partition on a node that cannot be reached.
+    Unavailable(crate::NodeId),
+    /// A connection between nodes failed while it ran.
+    Interrupted,
     /// The driver could not go on with it.
     Internal(String),
+}
+
+impl QueryError {
+    /// Whether the same query may well succeed later.
+    pub fn is_transient(&self) -> bool {
+        matches!(self, Self::Unavailable(_) | Self::Interrupted)
+    }
 }
 
 impl fmt::Display for QueryError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(match self {
             Self::Evaluation { message, .. } | Self::Internal(message) => message,
+            Self::Unavailable(node) => return write!(out, "the query needs node {node}, which cannot be reached"),
+            Self::Interrupted => "a connection between nodes failed while the query ran",
             Self::TimedOut => "the query timed out",
             Self::MemoryLimit => "the query exceeded its memory limit",
             Self::Cancelled => "the query was cancelled",
@@ -43,6 +56,7 @@ impl std::error::Error for QueryError {}
 pub(crate) enum Fault {
     Value(String),
     Memory,
+    Unavailable(crate::NodeId),
 }
 
 pub(crate) type Fallible<T = ()> = Result<T, Fault>;
@@ -56,6 +70,7 @@ impl Fault {
         match self {
             Self::Value(message) => QueryError::Evaluation { message, span },
             Self::Memory => QueryError::MemoryLimit,
+            Self::Unavailable(node) => QueryError::Unavailable(node),
         }
     }
 }

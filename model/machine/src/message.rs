@@ -8,14 +8,33 @@ use pstm_graph::{PartitionId, Value};
 use pstm_plan::Program;
 use pstm_plan::program::Address;
 
+use crate::audit::Observation;
 use crate::batch::Batch;
 use crate::query::{Level, Metrics, Phase, Satisfied, ScopeId};
 use crate::weight::Weight;
-use crate::{Limits, QueryError};
+use crate::{Epoch, Limits, NodeId, QueryError, View};
 
 /// Names a query. The driver chooses it, and never uses it twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct QueryId(pub u64);
+
+/// One attempt at a query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RunId {
+    /// The query.
+    pub query: QueryId,
+    /// How many attempts came before.
+    pub attempt: u32,
+}
+
+/// What a timer is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Alarm {
+    /// The query's time is up.
+    Timeout,
+    /// The query may run again.
+    Retry,
+}
 
 /// An input to a partition.
 #[derive(Debug)]
@@ -34,7 +53,9 @@ pub enum Message {
     /// To a query's home: the client has given up.
     Cancel(QueryId),
     /// To a query's home: the time of its [`Effect::Timer`] has passed.
-    Timer(QueryId),
+    Alarm(QueryId, Alarm),
+    /// From the node: the cluster has changed.
+    View(View),
     /// From another partition.
     Letter(Letter),
 }
@@ -42,8 +63,10 @@ pub enum Message {
 /// What a partition asks its driver to do.
 #[derive(Debug)]
 pub enum Effect {
-    /// Deliver this to another partition, after everything sent to it before.
-    Send(PartitionId, Letter),
+    /// Deliver this to a partition of the same node, after everything sent to it before.
+    Send(Letter),
+    /// Give these to the [`crate::Node`], for another node.
+    Transmit(NodeId, Vec<Letter>),
     /// Give the client these results, each with the number of times that it occurs.
     Results {
         /// Whose they are.
@@ -55,29 +78,39 @@ pub enum Effect {
     },
     /// Tell the client that there are no more results, and whether it has had them all.
     Finished(QueryId, Result<(), QueryError>),
-    /// Send a [`Message::Timer`] after this long, unless the query has finished.
-    Timer(QueryId, Duration),
+    /// Send the query's home a [`Message::Alarm`] after this long, unless the query has finished.
+    Timer(QueryId, Alarm, Duration),
+    /// Show the checker what this partition has done.
+    Observed(PartitionId, Observation),
 }
 
 /// A message between partitions.
 #[derive(Debug)]
 pub struct Letter {
     pub(crate) from: PartitionId,
-    pub(crate) query: QueryId,
+    pub(crate) to: PartitionId,
+    pub(crate) serial: u64,
+    pub(crate) epoch: Epoch,
+    pub(crate) run: RunId,
     pub(crate) body: Body,
 }
 
 impl Letter {
-    /// How many rows it carries.
-    pub fn rows(&self) -> usize {
-        if let Body::Rows { batch, .. } = &self.body { batch.len() } else { 0 }
+    /// The partition that it is for.
+    pub fn to(&self) -> PartitionId {
+        self.to
+    }
+
+    /// Roughly its size on the wire.
+    pub(crate) fn bytes(&self) -> usize {
+        if let Body::Rows { batch, .. } = &self.body { batch.bytes() } else { 48 }
     }
 }
 
 /// What every partition that works on a query knows about it.
 #[derive(Debug)]
 pub(crate) struct Charter {
-    pub id: QueryId,
+    pub run: RunId,
     pub home: PartitionId,
     pub program: Arc<Program>,
     pub snapshot: Timestamp,

@@ -28,10 +28,24 @@ pub struct Tuning {
     pub open_scopes: usize,
     /// How many unlike rows a merge holds before it gives up on them and lets them go.
     pub merge_rows: usize,
+    /// How much a worker buffers for another node before it flushes.
+    pub buffer_bytes: usize,
+    /// How long a query that a fault has stopped waits before it first runs again.
+    pub retry_after: Duration,
+    /// Whether to give [`crate::Effect::Observed`] for everything done. Slow; for checkers.
+    pub audit: bool,
 }
 
 impl Default for Tuning {
     fn default() -> Self {
-        Self { batch_rows: 4096, credit_rows: 8 * 4096, open_scopes: 4, merge_rows: 1 << 20 }
+        Self {
+            batch_rows: 4096,
+            credit_rows: 8 * 4096,
+            open_scopes: 4,
+            merge_rows: 1 << 20,
+            buffer_bytes: 8 << 10,
+            retry_after: Duration::from_millis(100),
+            audit: false,
+        }
     }
 }

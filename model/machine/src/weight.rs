@@ -23,6 +23,11 @@ impl Weight {
         self.0 = self.0.wrapping_add(other.0);
     }
 
+    /// The share as a number, which is no share itself.
+    pub(crate) fn shown(&self) -> u64 {
+        self.0
+    }
+
     pub(crate) fn is_whole(&self) -> bool {
         *self == Self::WHOLE
     }

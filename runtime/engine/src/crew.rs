@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use pstm_graph::PartitionId;
 use pstm_graph::store::Store;
-use pstm_machine::{Budget, Effect, Message, Partition, QueryError, QueryId, Tuning};
+use pstm_machine::{Budget, Effect, Message, QueryError, QueryId, Topology, Tuning, Turn, Worker};
 
 use crate::client::Inbox;
 use crate::mailbox::Mailbox;
@@ -23,14 +23,15 @@ type Mail = (PartitionId, Message);
 
 pub(crate) struct Crew {
     seats: Vec<Seat>,
-    partitions: u64,
+    topology: Topology,
+    tuning: Tuning,
     clients: Mutex<HashMap<QueryId, Arc<Inbox>>>,
     queries_started: AtomicU64,
     timers: Timers,
     began: Instant,
 }
 
-/// Partition `p` is at seat `p % seats`. Aligned so that two seats never share a cache line.
+/// A worker's place. Aligned so that two seats never share a cache line.
 #[repr(align(128))]
 struct Seat {
     mailbox: Mailbox<Mail>,
@@ -38,30 +39,31 @@ struct Seat {
     desk: Mutex<Desk>,
 }
 
-#[derive(Default)]
 struct Desk {
-    partitions: Vec<Partition>,
-    /// The positions in `partitions` of those that may have work, and for each position whether it is listed.
-    awake: VecDeque<usize>,
-    is_awake: Vec<bool>,
+    worker: Worker,
     mail: Vec<Mail>,
 }
 
 /// The seats that one thread holds.
 pub(crate) type Held = VecDeque<usize>;
 
+fn fresh_seed() -> u64 {
+    RandomState::new().hash_one(0)
+}
+
 impl Crew {
     pub(crate) fn new(stores: Vec<Store>, workers: usize, tuning: Tuning) -> Self {
-        let (partitions, seed) = (stores.len() as u64, RandomState::new().hash_one(0));
-        let mut desks: Vec<Desk> = (0..workers).map(|_| Desk::default()).collect();
-        for store in stores {
-            let desk = &mut desks[store.partition() as usize % workers];
-            desk.partitions.push(Partition::new(store, tuning, seed));
-            desk.is_awake.push(false);
-        }
+        let topology = Topology { nodes: 1, workers_per_node: workers as u32, partitions: stores.len() as u32 };
+        let mut shares: Vec<Vec<Store>> = (0..workers).map(|_| Vec::new()).collect();
+        stores.into_iter().for_each(|store| shares[topology.worker_of(store.partition()) as usize].push(store));
+        let seat = |stores| {
+            let desk = Desk { worker: Worker::new(stores, topology, tuning, fresh_seed()), mail: Vec::new() };
+            Seat { mailbox: Mailbox::new(), desk: Mutex::new(desk) }
+        };
         Self {
-            seats: desks.into_iter().map(|desk| Seat { mailbox: Mailbox::new(), desk: Mutex::new(desk) }).collect(),
-            partitions,
+            seats: shares.into_iter().map(seat).collect(),
+            topology,
+            tuning,
             clients: Mutex::default(),
             queries_started: AtomicU64::new(0),
             timers: Timers::default(),
@@ -73,11 +75,15 @@ impl Crew {
     pub(crate) fn enrol(&self, inbox: Arc<Inbox>) -> (QueryId, PartitionId) {
         let number = self.queries_started.fetch_add(1, Ordering::Relaxed);
         lock(&self.clients).insert(QueryId(number), inbox);
-        (QueryId(number), (number % self.partitions) as PartitionId)
+        (QueryId(number), self.home_of(QueryId(number)))
+    }
+
+    fn home_of(&self, query: QueryId) -> PartitionId {
+        (query.0 % u64::from(self.topology.partitions)) as PartitionId
     }
 
     pub(crate) fn seat_of(&self, partition: PartitionId) -> usize {
-        partition as usize % self.seats.len()
+        self.topology.worker_of(partition) as usize
     }
 
     pub(crate) fn post(&self, to: PartitionId, message: Message, held: &mut Held) {
@@ -129,43 +135,32 @@ impl Crew {
             held.clear();
             return None;
         }
-        let busy =
+        let turn =
             catch_unwind(AssertUnwindSafe(|| self.work(desk, held))).unwrap_or_else(|_| self.recover(desk, held));
-        if busy {
+        if turn == Turn::Busy {
             self.offer_all(held);
         }
-        if busy || !desk.awake.is_empty() || !mailbox.vacate() {
+        if turn != Turn::Idle || !mailbox.vacate() {
             held.push_back(seat);
         }
-        Some((seat, busy))
+        Some((seat, turn == Turn::Busy))
     }
 
-    fn work(&self, desk: &mut Desk, held: &mut Held) -> bool {
-        for (to, message) in desk.mail.drain(..) {
-            let at = to as usize / self.seats.len();
-            desk.partitions[at].handle(message);
-            if !std::mem::replace(&mut desk.is_awake[at], true) {
-                desk.awake.push_back(at);
-            }
+    fn work(&self, Desk { worker, mail }: &mut Desk, held: &mut Held) -> Turn {
+        mail.drain(..).for_each(|(to, message)| worker.handle(to, message));
+        let turn = worker.work(TURN, &|| self.began.elapsed().as_nanos() as u64);
+        while let Some(effect) = worker.poll_effect() {
+            self.perform(effect, held);
         }
-        let Some(at) = desk.awake.pop_front() else { return false };
-        let partition = &mut desk.partitions[at];
-        desk.is_awake[at] = false;
-        let busy = partition.work(TURN, &|| self.began.elapsed().as_nanos() as u64);
-        if busy {
-            desk.is_awake[at] = true;
-            desk.awake.push_back(at);
-        }
-        while let Some(effect) = partition.poll_effect() {
-            self.perform(partition.id(), effect, held);
-        }
-        busy
+        turn
     }
 
-    fn perform(&self, from: PartitionId, effect: Effect, held: &mut Held) {
+    fn perform(&self, effect: Effect, held: &mut Held) {
         match effect {
-            Effect::Send(to, letter) => self.post(to, Message::Letter(letter), held),
-            Effect::Timer(query, after) => self.timers.set(query, from, after),
+            Effect::Send(letter) => self.post(letter.to(), Message::Letter(letter), held),
+            Effect::Transmit(..) => unreachable!("there is only one node"),
+            Effect::Observed(partition, observation) => tracing::trace!(partition, ?observation),
+            Effect::Timer(query, alarm, after) => self.timers.set(query, alarm, after),
             Effect::Results { query, rows, receipt } => {
                 let inbox = lock(&self.clients).get(&query).cloned();
                 inbox.inspect(|inbox| inbox.deliver(rows, receipt));
@@ -180,20 +175,20 @@ impl Crew {
     }
 
     /// After a panic in the machine, weight may be lost. Every query under way is failed, so that none hangs.
-    fn recover(&self, desk: &mut Desk, held: &mut Held) -> bool {
+    fn recover(&self, desk: &mut Desk, held: &mut Held) -> Turn {
         tracing::error!("the machine panicked; failing the queries under way");
-        desk.partitions.iter_mut().for_each(Partition::forget_queries);
+        desk.worker = Worker::new(desk.worker.take_stores(), self.topology, self.tuning, fresh_seed());
         for (query, inbox) in std::mem::take(&mut *lock(&self.clients)) {
             inbox.finish(Err(QueryError::Internal("the engine hit a bug, and dropped the queries under way".into())));
-            self.post((query.0 % self.partitions) as PartitionId, Message::Cancel(query), held);
+            self.post(self.home_of(query), Message::Cancel(query), held);
         }
-        false
+        Turn::Idle
     }
 
     /// The timer thread's life.
     pub(crate) fn keep_time(&self) {
-        while let Some((query, home)) = self.timers.next() {
-            self.post_and_leave(home, Message::Timer(query));
+        while let Some((query, alarm)) = self.timers.next() {
+            self.post_and_leave(self.home_of(query), Message::Alarm(query, alarm));
         }
     }
 

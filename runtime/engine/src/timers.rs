@@ -1,10 +1,9 @@
 //! The timers that queries have set.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeSet, HashMap};
 use std::time::{Duration, Instant};
 
-use pstm_graph::PartitionId;
-use pstm_machine::QueryId;
+use pstm_machine::{Alarm, QueryId};
 
 use crate::sync::{Condvar, Mutex, lock, wait};
 
@@ -16,19 +15,19 @@ pub(crate) struct Timers {
 
 #[derive(Default)]
 struct State {
-    by_deadline: BTreeMap<(Instant, QueryId), PartitionId>,
-    deadlines: HashMap<QueryId, Instant>,
+    by_deadline: BTreeSet<(Instant, QueryId, Alarm)>,
+    deadlines: HashMap<QueryId, Vec<(Instant, Alarm)>>,
     /// When the sleeping thread will next look. It is woken only for something sooner, so most queries wake nobody.
     next_look: Option<Instant>,
     stopped: bool,
 }
 
 impl Timers {
-    pub(crate) fn set(&self, query: QueryId, home: PartitionId, after: Duration) {
+    pub(crate) fn set(&self, query: QueryId, alarm: Alarm, after: Duration) {
         let Some(deadline) = Instant::now().checked_add(after) else { return };
         let mut state = lock(&self.state);
-        state.by_deadline.insert((deadline, query), home);
-        state.deadlines.insert(query, deadline);
+        state.by_deadline.insert((deadline, query, alarm));
+        state.deadlines.entry(query).or_default().push((deadline, alarm));
         if state.next_look.is_none_or(|look| deadline < look) {
             state.next_look = Some(deadline);
             self.changed.notify_one();
@@ -37,21 +36,20 @@ impl Timers {
 
     pub(crate) fn clear(&self, query: QueryId) {
         let mut state = lock(&self.state);
-        if let Some(deadline) = state.deadlines.remove(&query) {
-            state.by_deadline.remove(&(deadline, query));
+        for (deadline, alarm) in state.deadlines.remove(&query).unwrap_or_default() {
+            state.by_deadline.remove(&(deadline, query, alarm));
         }
     }
 
     /// Sleeps until a timer is due. `None` once stopped.
-    pub(crate) fn next(&self) -> Option<(QueryId, PartitionId)> {
+    pub(crate) fn next(&self) -> Option<(QueryId, Alarm)> {
         let mut state = lock(&self.state);
         while !state.stopped {
             let now = Instant::now();
-            if let Some(due) = state.by_deadline.first_entry().filter(|first| first.key().0 <= now) {
-                let ((_, query), home) = due.remove_entry();
-                return Some((query, home));
+            let first = state.by_deadline.first().map(|(deadline, ..)| *deadline);
+            if first.is_some_and(|deadline| deadline <= now) {
+                return state.by_deadline.pop_first().map(|(_, query, alarm)| (query, alarm));
             }
-            let first = state.by_deadline.keys().next().map(|(deadline, _)| *deadline);
             state.next_look = first.or(state.next_look.filter(|&look| look > now));
             state = match state.next_look {
                 Some(look) => {

@@ -94,7 +94,10 @@ impl Results {
                 Error::new(ErrorKind::MemoryLimit, format!("the query needs more than its memory limit of {limit}"))
             }
             QueryError::Cancelled => Error::new(ErrorKind::Cancelled, "the query was cancelled".to_owned()),
-            QueryError::Internal(cause) => Error::new(ErrorKind::Internal, format!("a bug in pstm: {cause}")),
+            // One node cannot lose touch with itself.
+            bug @ (QueryError::Internal(_) | QueryError::Unavailable(_) | QueryError::Interrupted) => {
+                Error::new(ErrorKind::Internal, format!("a bug in pstm: {bug}"))
+            }
         }
     }
 }

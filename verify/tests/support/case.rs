@@ -37,7 +37,7 @@ impl Case {
     fn tuning(&self) -> Tuning {
         let [batch_rows, credit_rows, open_scopes, merge_rows] =
             [0, 2, 4, 6].map(|shift| [4096, 1, 3, 16][(self.seed >> shift) as usize % 4]);
-        Tuning { batch_rows, credit_rows, open_scopes, merge_rows }
+        Tuning { batch_rows, credit_rows, open_scopes, merge_rows, ..Tuning::default() }
     }
 
     /// Runs every query that the reference can afford, and returns what it expected of them.

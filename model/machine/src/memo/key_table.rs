@@ -134,6 +134,6 @@ fn repeats_at(column: &Column, row: usize) -> bool {
 
 impl Weigh for KeyTable {
     fn bytes(&self) -> usize {
-        self.value_bytes + 9 * self.hashed.capacity() + 4 * self.small.len()
+        self.value_bytes + 16 * self.hashed.len() + 4 * self.small.len()
     }
 }

@@ -39,10 +39,14 @@ impl<T: Copy + Default + PartialEq> VertexMap<T> {
         }
     }
 
-    /// Shows `visit` each vertex's row and number, unless that is zero.
+    /// Shows `visit` each vertex's row and number, in order of row, unless the number is zero.
     pub(crate) fn each(&self, mut visit: impl FnMut(u32, T)) {
         match self {
-            Self::Sparse(map) => map.iter().for_each(|(&row, &cell)| visit(row, cell)),
+            Self::Sparse(map) => {
+                let mut entries: Vec<_> = map.iter().collect();
+                entries.sort_unstable_by_key(|(row, _)| **row);
+                entries.into_iter().for_each(|(&row, &cell)| visit(row, cell));
+            }
             Self::Dense(cells) => {
                 (0..).zip(cells).filter(|(_, cell)| **cell != T::default()).for_each(|(row, &cell)| visit(row, cell));
             }
@@ -53,7 +57,7 @@ impl<T: Copy + Default + PartialEq> VertexMap<T> {
 impl<T> Weigh for VertexMap<T> {
     fn bytes(&self) -> usize {
         match self {
-            Self::Sparse(map) => (size_of::<(u32, T)>() + 1) * map.capacity(),
+            Self::Sparse(map) => 2 * size_of::<(u32, T)>() * map.len(),
             Self::Dense(cells) => size_of_val(&cells[..]),
         }
     }

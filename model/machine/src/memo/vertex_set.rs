@@ -107,7 +107,7 @@ impl Weigh for VertexBits {
 impl Weigh for VertexSet {
     fn bytes(&self) -> usize {
         match self {
-            Self::Sparse(set) => 5 * set.capacity(),
+            Self::Sparse(set) => 10 * set.len(),
             Self::Dense(bits) => bits.bytes(),
         }
     }

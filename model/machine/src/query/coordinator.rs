@@ -6,10 +6,11 @@ use pstm_graph::{PartitionId, hash};
 use pstm_plan::algebra::{Report, Slot};
 
 use super::{Metrics, Query, ScopeId, Task, profile};
+use crate::QueryError;
+use crate::audit::Mark;
 use crate::batch::Batch;
 use crate::message::Body;
 use crate::partition::Ground;
-use crate::{Effect, QueryError};
 
 /// The partitions' unreported memory adds up to no more than the limit divided by this.
 const USAGE_PRECISION: usize = 8;
@@ -23,8 +24,6 @@ pub(super) struct Coordinator {
     usage: hash::Map<PartitionId, usize>,
     usage_bytes: usize,
     profiles_due: usize,
-    /// Whether the client has been told how the query ended.
-    answered: bool,
 }
 
 impl Coordinator {
@@ -42,7 +41,7 @@ impl Query {
             return self.conclude(Some(program.explain()), ground);
         }
         let first = Task::departing(root, program.entry, 0, Batch::of(1));
-        ground.effects.extend(self.charter.limits.timeout.map(|timeout| Effect::Timer(self.charter.id, timeout)));
+
         self.track(root, 0, None, ground);
         self.enqueue(first, ground);
     }
@@ -56,7 +55,10 @@ impl Query {
         }
         let values = batch.take(Slot::CURRENT).into_values(batch.len());
         let rows = values.into_iter().enumerate().map(|(row, value)| (value, batch.bulk(row))).collect();
-        ground.effects.push_back(Effect::Results { query: self.charter.id, rows, receipt });
+        if coordinator.waits_for_client() {
+            ground.mark(Mark::WaitedForClient);
+        }
+        ground.deliver(self.charter.run, rows, receipt);
     }
 
     pub(crate) fn take_receipt(&mut self) {
@@ -81,6 +83,7 @@ impl Query {
         let Some(coordinator) = &mut self.coordinator else { return };
         coordinator.usage_bytes = coordinator.usage_bytes + bytes - coordinator.usage.insert(from, bytes).unwrap_or(0);
         if self.is_over_memory() {
+            ground.mark(Mark::OverMemoryTogether);
             self.abort(QueryError::MemoryLimit, ground);
         }
     }
@@ -106,23 +109,10 @@ impl Query {
         }
     }
 
+    /// If the query has failed, its client has been told so already, and hears none of this.
     fn conclude(&mut self, text: Option<String>, ground: &mut Ground) {
-        if let Some(text) = text.filter(|_| self.failure.is_none()) {
-            ground.effects.push_back(Effect::Results {
-                query: self.charter.id,
-                rows: vec![(text.into(), 1)],
-                receipt: false,
-            });
-        }
-        self.finish_for_client(Ok(()), ground);
+        text.into_iter().for_each(|text| ground.deliver(self.charter.run, vec![(text.into(), 1)], false));
+        ground.finish(self.charter.run, Ok(()));
         self.ended = true;
-    }
-
-    /// Tells the client how the query ended, if this is its home and it has not been told.
-    pub(super) fn finish_for_client(&mut self, outcome: Result<(), QueryError>, ground: &mut Ground) {
-        if let Some(coordinator) = self.coordinator.as_mut().filter(|coordinator| !coordinator.answered) {
-            coordinator.answered = true;
-            ground.effects.push_back(Effect::Finished(self.charter.id, outcome));
-        }
     }
 }

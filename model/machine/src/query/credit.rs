@@ -7,6 +7,8 @@ use std::collections::{BTreeMap, VecDeque};
 use pstm_graph::{PartitionId, hash};
 
 use super::{Level, Query, Task};
+use crate::audit::Mark;
+use crate::error::{Fallible, Fault};
 use crate::memo::Weigh;
 use crate::message::Body;
 use crate::partition::Ground;
@@ -30,6 +32,10 @@ impl Credits {
         self.blocked.keys().next_back().map_or(0, |(level, _)| *level)
     }
 
+    pub(super) fn tasks(&self) -> impl Iterator<Item = &Task> {
+        self.blocked.values().flatten()
+    }
+
     pub(super) fn drain(&mut self) -> impl Iterator<Item = Task> + use<> {
         std::mem::take(self).blocked.into_values().flatten()
     }
@@ -47,13 +53,21 @@ impl Weigh for Credits {
 
 impl Query {
     /// Sends rows to another partition, now or once there is credit.
-    pub(super) fn dispatch(&mut self, to: PartitionId, task: Task, ground: &mut Ground) {
-        if self.credits.has_room((task.level, to), ground) {
-            return self.transmit(to, task, ground);
+    pub(super) fn dispatch(&mut self, to: PartitionId, task: Task, ground: &mut Ground) -> Fallible {
+        let node = ground.topology.node_of(to);
+        if ground.view.unreachable.contains(&node) {
+            ground.mark(Mark::NodeUnreachable);
+            return Err(Fault::Unavailable(node));
         }
+        if self.credits.has_room((task.level, to), ground) {
+            self.transmit(to, task, ground);
+            return Ok(());
+        }
+        ground.mark(Mark::WaitedForCredit);
         self.share(task.scope).tasks += 1;
         self.credits.blocked_bytes += task.batch.bytes();
         self.credits.blocked.entry((task.level, to)).or_default().push_back(task);
+        Ok(())
     }
 
     fn transmit(&mut self, to: PartitionId, Task { scope, address, level, batch, .. }: Task, ground: &mut Ground) {

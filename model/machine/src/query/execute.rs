@@ -1,16 +1,18 @@
 //! Carries a batch from instruction to instruction for as long as it stays on this partition.
 
 use pstm_plan::Program;
-use pstm_plan::algebra::{Expr, Step};
+use pstm_plan::algebra::{Expr, SlotSet, Step};
 use pstm_plan::program::{Action, Address, Instruction, Nested};
 
 use super::nested::Parents;
 use super::queue::Progress;
-use super::{Query, Task};
+use super::{Query, ScopeId, Task};
 use crate::QueryError;
+use crate::audit::{Mark, Observation, Rows};
 use crate::batch::{Batch, Mask};
 use crate::error::Fallible;
 use crate::memo::Weigh;
+use crate::message::Charter;
 use crate::partition::{Clock, Ground};
 use crate::route::{Places, route};
 use crate::steps::{self, Cursor, Locals, Memo, Output, Site};
@@ -51,7 +53,10 @@ impl Query {
     fn advance(&mut self, mut task: Task, program: &Program, ground: &mut Ground) -> Fallible<Option<Task>> {
         let (scope, address, level, instruction) = (task.scope, task.address, task.level, &program[task.address]);
         match self.still_wanted(scope, instruction, &task.batch) {
-            Mask::None if !matches!(task.stage, Progress::Releasing(_)) => return Ok(None),
+            Mask::None if !matches!(task.stage, Progress::Releasing(_)) => {
+                ground.mark(Mark::RowsCutByLimit);
+                return Ok(None);
+            }
             wanted if !task.is_resumed() => task.batch.retain(&wanted),
             _ => {}
         }
@@ -67,7 +72,7 @@ impl Query {
                     home: self.charter.home,
                 };
                 for (to, piece) in route(&mut task.batch, instruction, places) {
-                    self.dispatch(to, Task::arrived(scope, address, level, piece), ground);
+                    self.dispatch(to, Task::arrived(scope, address, level, piece), ground)?;
                 }
                 Cursor::default()
             }
@@ -91,7 +96,7 @@ impl Query {
                 onward(outer, batch)
             }
             Action::Step(..) | Action::Join(_) => {
-                let Output { batch, unfinished } = self.run_step(task, &mut cursor, program, ground)?;
+                let Output { batch, unfinished } = self.run_step(scope, address, task.batch, &mut cursor, ground)?;
                 if let Some(input) = unfinished {
                     let cursor = Progress::Arrived(Cursor { resumed: true, ..cursor });
                     self.enqueue(Task::new(scope, address, level, input, cursor), ground);
@@ -108,14 +113,32 @@ impl Query {
 
     fn run_step(
         &mut self,
-        task: Task,
+        scope: ScopeId,
+        address: Address,
+        batch: Batch,
         cursor: &mut Cursor,
-        program: &Program,
         ground: &mut Ground,
     ) -> Fallible<Output> {
-        let Task { scope, address, batch, .. } = task;
+        let (input, resumed) = (ground.tuning.audit.then(|| Rows(batch.clone())), cursor.resumed);
+        let output = self.run_with_memo(scope, address, batch, cursor, ground)?;
+        if let Some(input) = input {
+            let (run, output) = (self.charter.run, Rows(output.batch.clone()));
+            ground.observe(|| Observation::Ran { run, scope, address, resumed, input, output });
+        }
+        Ok(output)
+    }
+
+    fn run_with_memo(
+        &mut self,
+        scope: ScopeId,
+        address: Address,
+        batch: Batch,
+        cursor: &mut Cursor,
+        ground: &mut Ground,
+    ) -> Fallible<Output> {
+        let (program, mut audited) = (&*self.charter.program, None);
         let instruction = &program[address];
-        let mut site = site(ground, &mut self.locals, &self.charter, instruction);
+        let mut site = site(ground, &mut self.locals, &self.charter, address, &mut audited);
         if let (Action::Step(step, _), false) = (&instruction.action, Memo::is_used_by(&instruction.action)) {
             return steps::run(step, batch, cursor, &mut site);
         }
@@ -127,14 +150,19 @@ impl Query {
         share.holding.extend((memo.holds_rows() && !held).then_some(instruction.memo));
         let (after, satisfied) = (memo.bytes(), memo.newly_satisfied());
         self.held_bytes = self.held_bytes + after - before;
+        if instruction.sinks.iter().any(|sink| sink.address == address) {
+            share.satisfy(address, &satisfied);
+        }
         self.measure(instruction.memo, |metrics| metrics.memo_bytes = metrics.memo_bytes.max(after));
-        self.satisfy(scope, address, instruction, &satisfied);
         output
     }
 
     fn let_go(&mut self, memo: Memo, task: &Task, program: &Program, ground: &mut Ground) -> Fallible {
         let barrier = &program[task.address];
-        for batch in memo.release(barrier, &site(ground, &mut self.locals, &self.charter, barrier))? {
+        let (run, scope, address) = (self.charter.run, task.scope, task.address);
+        let batches = memo.release(barrier, &site(ground, &mut self.locals, &self.charter, address, &mut None))?;
+        for batch in batches {
+            ground.observe(|| Observation::Released { run, scope, address, output: Rows(batch.clone()) });
             self.measure(task.address, |metrics| metrics.rows_out += batch.len() as u64);
             self.enqueue(Task::departing(task.scope, barrier.next, task.level + 1, batch), ground);
         }
@@ -147,7 +175,7 @@ impl Query {
         task: Task,
         arms: &[(Expr, Address)],
         program: &Program,
-        ground: &Ground,
+        ground: &mut Ground,
     ) -> Fallible<Option<Task>> {
         let Task { scope, address, level, batch: mut rows, .. } = task;
         let mut taken = Vec::with_capacity(arms.len());
@@ -174,10 +202,9 @@ impl Query {
     fn run_inline(&mut self, task: Task, nested: &Nested, program: &Program, ground: &mut Ground) -> Fallible<Batch> {
         let (mut parents, mut children) = Parents::new(task.batch, program, task.address);
         let mut address = nested.entry;
-        while let (Action::Step(step, _), false) = (&program[address].action, children.is_empty()) {
-            let (rows, mut site) =
-                (children.len() as u64, site(ground, &mut self.locals, &self.charter, &program[address]));
-            children = steps::run(step, children, &mut Cursor::default(), &mut site)?.batch;
+        while matches!(program[address].action, Action::Step(..)) && !children.is_empty() {
+            let rows = children.len() as u64;
+            children = self.run_step(task.scope, address, children, &mut Cursor::default(), ground)?.batch;
             self.measure(address, |metrics| {
                 metrics.add(&super::Metrics {
                     rows_in: rows,
@@ -194,15 +221,28 @@ impl Query {
     }
 }
 
+/// In an audit, a step with a memo is asked to keep the slots that it was given, which `audited` then holds.
 fn site<'a>(
     ground: &'a mut Ground,
     locals: &'a mut Locals,
-    charter: &'a crate::message::Charter,
-    instruction: &Instruction,
+    charter: &'a Charter,
+    address: Address,
+    audited: &'a mut Option<SlotSet>,
 ) -> Site<'a> {
-    let Ground { store, tuning, random, .. } = ground;
-    let (snapshot, wanted) = (store.at(charter.snapshot), &charter.program[instruction.next].carries);
-    Site { snapshot, layout: store.layout(), partition: store.partition(), tuning: *tuning, random, locals, wanted }
+    let (Ground { store, tuning, random, .. }, instruction) = (ground, &charter.program[address]);
+    let mut wanted = &charter.program[instruction.next].carries;
+    if tuning.audit && Memo::is_used_by(&instruction.action) {
+        wanted = audited.insert(wanted.iter().chain(charter.program[instruction.memo].carries.iter()).collect());
+    }
+    Site {
+        snapshot: store.at(charter.snapshot),
+        layout: store.layout(),
+        partition: store.partition(),
+        tuning: *tuning,
+        random,
+        locals,
+        wanted,
+    }
 }
 
 fn frontier_depth(instruction: &Instruction, batch: &Batch) -> Option<i64> {

@@ -10,10 +10,12 @@
 //! | `nested` | parents that wait for their children |
 //! | `satisfied` | drops the work above a limit that has been reached |
 //! | `coordinator` | the home's dealings with the client |
+//! | `profile`, `inspect` | what users and checkers are shown |
 
 mod coordinator;
 mod credit;
 mod execute;
+mod inspect;
 mod nested;
 mod profile;
 mod queue;
@@ -32,15 +34,17 @@ use pstm_plan::algebra::Report;
 pub(crate) use queue::Level;
 use queue::{Queue, Task};
 pub(crate) use satisfied::Satisfied;
+pub(crate) use scope::Phase;
+pub use scope::ScopeId;
 use scope::Share;
-pub(crate) use scope::{Phase, ScopeId};
 use tracker::Tracker;
 
+use crate::QueryError;
+use crate::audit::{Mark, Observation};
 use crate::memo::Weigh;
-use crate::message::{Body, Charter, Letter};
+use crate::message::{Body, Charter};
 use crate::partition::{Clock, Ground};
 use crate::steps::Locals;
-use crate::{Effect, QueryError};
 
 pub(crate) struct Query {
     charter: Arc<Charter>,
@@ -49,7 +53,7 @@ pub(crate) struct Query {
     pub awaits_turn: bool,
     queue: Queue,
     credits: Credits,
-    shares: hash::Map<ScopeId, Share>,
+    shares: BTreeMap<ScopeId, Share>,
     /// The scopes in which this partition may have run out of work.
     quiet: Vec<ScopeId>,
     /// The scopes that this partition tracks, by serial number.
@@ -102,10 +106,20 @@ impl Query {
         self.ended
     }
 
+    /// Whether any letter of it has been sent.
+    pub(crate) fn has_travelled(&self) -> bool {
+        self.coordinator.is_none() || !self.peers.is_empty()
+    }
+
     pub(crate) fn receive(&mut self, from: PartitionId, body: Body, ground: &mut Ground) {
         match body {
             Body::Rows { scope, phase, weight, address, level, batch, .. } => {
-                self.join_scope(scope, phase, weight, ground);
+                if self.failure.is_some() {
+                    ground.mark(Mark::RowsAfterAbort);
+                }
+                if self.join_scope(scope, phase, weight, ground) {
+                    ground.mark(Mark::PhaseOvertaken);
+                }
                 let credit = (from, batch.cost());
                 self.enqueue(Task::arrived(scope, address, level, batch).owing(credit), ground);
             }
@@ -161,15 +175,20 @@ impl Query {
         crowded.map_or(0, |(level, _)| level + 1).max(self.credits.deepest_blocked())
     }
 
-    fn enqueue(&mut self, task: Task, ground: &Ground) {
+    fn enqueue(&mut self, task: Task, ground: &mut Ground) {
         let scope = task.scope;
-        if self.failure.is_none() && !task.is_empty() && self.queue.push(task, ground.tuning.batch_rows) {
+        if self.failure.is_some() || task.is_empty() {
+            return;
+        }
+        if self.queue.push(task, ground.tuning.batch_rows) {
             self.share(scope).tasks += 1;
+        } else {
+            ground.mark(Mark::BatchesCoalesced);
         }
     }
 
     fn send(&self, to: PartitionId, body: Body, ground: &mut Ground) {
-        ground.effects.push_back(Effect::Send(to, Letter { from: self.here, query: self.charter.id, body }));
+        ground.send(to, self.charter.run, body);
     }
 
     /// Fails the query. Its work and memos go at once, but its weight still finds its way home, so that it ends as any
@@ -182,7 +201,8 @@ impl Query {
         for &to in self.peers.iter().filter(|&&peer| peer != home).chain([&home]).filter(|&&to| to != self.here) {
             self.send(to, Body::Abort(error.clone()), ground);
         }
-        self.finish_for_client(Err(error.clone()), ground);
+        ground.observe(|| Observation::Aborted(self.charter.run));
+        ground.finish(self.charter.run, Err(error.clone()));
         self.failure = Some(error);
         let dropped: Vec<Task> = self.queue.drain().chain(self.credits.drain()).collect();
         dropped.iter().for_each(|task| self.finish_task(task.scope));

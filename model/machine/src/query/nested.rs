@@ -6,6 +6,7 @@ use pstm_plan::algebra::Outcome;
 use pstm_plan::program::{Action, Address, Nested};
 
 use super::{Level, Query, ScopeId, Task};
+use crate::audit::Mark;
 use crate::batch::{Batch, Column, Mask};
 use crate::partition::Ground;
 
@@ -24,6 +25,12 @@ pub(super) struct Waiting {
     pub scope: ScopeId,
     level: Level,
     bytes: usize,
+}
+
+impl Waiting {
+    pub(super) fn len(&self) -> usize {
+        self.parents.rows.len()
+    }
 }
 
 fn nested_at(program: &Program, address: Address) -> &Nested {
@@ -79,13 +86,17 @@ impl Parents {
 
 impl Query {
     /// Opens a scope for the children of the rows of `task`.
-    pub(super) fn open_scope(&mut self, task: Task, program: &Program, ground: &Ground) {
+    pub(super) fn open_scope(&mut self, task: Task, program: &Program, ground: &mut Ground) {
         let Task { scope, address, level, batch, .. } = task;
         let (parents, children) = Parents::new(batch, program, address);
         let waiting = Waiting { bytes: parents.rows.bytes(), parents, scope, level };
         self.held_bytes += waiting.bytes;
         self.share(scope).tasks += 1;
-        *self.open_scopes.entry(level).or_default() += 1;
+        let open = self.open_scopes.entry(level).or_default();
+        *open += 1;
+        if *open >= ground.tuning.open_scopes {
+            ground.mark(Mark::WaitedForScope);
+        }
 
         self.scopes_opened = self.scopes_opened.checked_add(1).unwrap_or(1);
         let inner = ScopeId { tracker: self.here, serial: self.scopes_opened };
@@ -100,7 +111,7 @@ impl Query {
         (waiting.scope, waiting.parents.reunite(children, program))
     }
 
-    pub(super) fn resume_parents(&mut self, Waiting { parents, scope, level, bytes }: Waiting, ground: &Ground) {
+    pub(super) fn resume_parents(&mut self, Waiting { parents, scope, level, bytes }: Waiting, ground: &mut Ground) {
         self.held_bytes -= bytes;
         self.open_scopes.entry(level).and_modify(|open| *open -= 1);
         self.open_scopes.retain(|_, open| *open > 0);

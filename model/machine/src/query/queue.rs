@@ -134,6 +134,10 @@ impl Queue {
         self.frontier.keys().copied().find(|&(_, level)| level >= floor)
     }
 
+    pub(super) fn tasks(&self) -> impl Iterator<Item = &Task> {
+        self.flow.values().chain(self.frontier.values()).flatten()
+    }
+
     pub(super) fn drain(&mut self) -> impl Iterator<Item = Task> + use<> {
         let Self { flow, frontier, .. } = std::mem::take(self);
         flow.into_values().chain(frontier.into_values()).flatten()

@@ -4,7 +4,7 @@
 
 use pstm_plan::program::{Address, Instruction, Sink};
 
-use super::{Query, ScopeId};
+use super::{Query, ScopeId, Share};
 use crate::batch::{Batch, Column, Mask};
 use crate::message::Body;
 use crate::partition::Ground;
@@ -32,17 +32,16 @@ impl Satisfied {
     }
 }
 
-impl Query {
-    /// Notes that the limit at `address` has been reached for these parents.
-    pub(super) fn satisfy(&mut self, scope: ScopeId, address: Address, instruction: &Instruction, parents: &[u32]) {
-        if instruction.sinks.iter().any(|sink| sink.address == address) {
-            let share = self.share(scope);
-            for &parent in parents {
-                share.has_news |= share.satisfied.set(address, parent as usize / 64, 1 << (parent % 64));
-            }
+impl Share {
+    /// Notes that a limit has been reached for these parents.
+    pub(super) fn satisfy(&mut self, limit: Address, parents: &[u32]) {
+        for &parent in parents {
+            self.has_news |= self.satisfied.set(limit, parent as usize / 64, 1 << (parent % 64));
         }
     }
+}
 
+impl Query {
     pub(super) fn learn_satisfied(&mut self, scope: ScopeId, news: &Satisfied) {
         let Some(share) = self.shares.get_mut(&scope) else { return };
         for (limit, words) in &news.0 {

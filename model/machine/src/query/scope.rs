@@ -18,8 +18,8 @@ use crate::steps::Memo;
 use crate::weight::Weight;
 
 /// A unit of progress tracking: the whole query, or a nested traversal for one batch of parents.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct ScopeId {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ScopeId {
     /// The partition that tracks it.
     pub tracker: PartitionId,
     /// Zero for the whole query.
@@ -48,7 +48,7 @@ pub(crate) struct Phase {
 #[derive(Default)]
 pub(super) struct Share {
     /// `None` once it has been reported.
-    pool: Option<Weight>,
+    pub pool: Option<Weight>,
     /// The batches, here or waiting for credit, and the nested scopes that are part of this one.
     pub tasks: usize,
     pub phase: Phase,
@@ -78,11 +78,11 @@ impl Query {
         self.shares.get_mut(&scope).expect("a scope with work here has a share here")
     }
 
-    /// Takes on some of a scope's weight.
+    /// Takes on some of a scope's weight. Returns whether that made a barrier let go.
     ///
     /// Rows of a new phase may overtake the tracker's word of it. The barrier lets go at whichever comes first, or rows
     /// of a loop's next round could join those of this one.
-    pub(super) fn join_scope(&mut self, scope: ScopeId, phase: Phase, weight: Weight, ground: &Ground) {
+    pub(super) fn join_scope(&mut self, scope: ScopeId, phase: Phase, weight: Weight, ground: &mut Ground) -> bool {
         self.quiet.push(scope);
         let share = self.shares.entry(scope).or_default();
         share.pool.get_or_insert_default().absorb(weight);
@@ -95,8 +95,10 @@ impl Query {
                 share.memos.extend(kept.map(|kept| (phase.barrier, kept)));
                 let release = Progress::Releasing(Box::new(released));
                 self.enqueue(Task::new(scope, phase.barrier, phase.level, Batch::default(), release), ground);
+                return true;
             }
         }
+        false
     }
 
     pub(super) fn finish_task(&mut self, scope: ScopeId) {

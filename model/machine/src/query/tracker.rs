@@ -8,13 +8,14 @@ use pstm_plan::program::Address;
 
 use super::nested::Waiting;
 use super::{Level, Phase, Query, ScopeId};
+use crate::audit::{Mark, Observation};
 use crate::message::{Body, Report};
 use crate::partition::Ground;
 use crate::weight::Weight;
 
 #[derive(Default)]
 pub(super) struct Tracker {
-    returned: Weight,
+    pub returned: Weight,
     phase: Phase,
     /// The partitions at which each barrier holds rows.
     holding: BTreeMap<Address, Vec<PartitionId>>,
@@ -28,7 +29,7 @@ pub(super) struct Tracker {
 
 impl Query {
     /// Starts tracking `scope`, whose whole weight is then here.
-    pub(super) fn track(&mut self, scope: ScopeId, level: Level, parents: Option<Waiting>, ground: &Ground) {
+    pub(super) fn track(&mut self, scope: ScopeId, level: Level, parents: Option<Waiting>, ground: &mut Ground) {
         let phase = Phase { level, ..Phase::default() };
         self.trackers.insert(scope.serial, Tracker { phase, parents, ..Tracker::default() });
         self.join_scope(scope, phase, Weight::WHOLE, ground);
@@ -36,7 +37,10 @@ impl Query {
 
     pub(super) fn take_report(&mut self, from: PartitionId, report: Report, ground: &mut Ground) {
         let Report { scope, weight, holding, has_memos, helpers, failure } = report;
-        failure.into_iter().for_each(|error| self.abort(error, ground));
+        if let Some(error) = failure.filter(|_| self.failure.is_none()) {
+            ground.mark(Mark::FailureCameWithWeight);
+            self.abort(error, ground);
+        }
         let tracker = self.trackers.get_mut(&scope.serial).expect("a scope outlives its weight");
         holding.into_iter().for_each(|barrier| tracker.holding.entry(barrier).or_default().push(from));
         tracker.participants.extend(helpers.into_iter().chain([from]).filter(|&other| other != self.here));
@@ -45,7 +49,10 @@ impl Query {
         if !tracker.returned.is_whole() {
             return;
         }
-        match tracker.holding.pop_first().filter(|_| self.failure.is_none()) {
+        let next = tracker.holding.pop_first().filter(|_| self.failure.is_none());
+        let (run, phase, releases) = (self.charter.run, tracker.phase.number, next.as_ref().map(|next| next.0));
+        ground.observe(|| Observation::Quiet { run, scope, phase, releases });
+        match next {
             Some((barrier, holders)) => {
                 tracker.phase = Phase { number: tracker.phase.number + 1, barrier, ..tracker.phase };
                 let (phase, whole) = (tracker.phase, std::mem::take(&mut tracker.returned));

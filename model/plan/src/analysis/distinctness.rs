@@ -30,11 +30,14 @@ fn before_chain(chain: &mut Chain, mut demand: Demand, after_loop: &Demand) -> D
                 when.reads(&mut slots);
                 slots
             }),
-            Op::Branch(arms) => arms.iter_mut().fold(Some(SlotSet::default()), |so_far, arm| {
-                let mut slots = both(before_chain(&mut arm.body, demand.clone(), after_loop), &so_far)?;
-                arm.when.reads(&mut slots);
-                Some(slots)
-            }),
+            Op::Branch(arms) => {
+                let mut all = Some(SlotSet::default());
+                for arm in arms {
+                    all = both(all, &before_chain(&mut arm.body, demand.clone(), after_loop));
+                    all.iter_mut().for_each(|slots| arm.when.reads(slots));
+                }
+                all
+            }
             Op::Loop(repeat) => loop {
                 let head = both(before_chain(&mut repeat.body, repeat.distinct.clone(), &demand), &repeat.distinct);
                 if head == repeat.distinct {

@@ -1,0 +1,331 @@
+//! The scheduler: what can happen next, and making it happen.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::{Hash, Hasher};
+
+use pstm_graph::PartitionId;
+use pstm_graph::hash::StableHasher;
+use pstm_graph::store::Store;
+use pstm_machine::{Alarm, Budget, Effect, Message, Node, NodeId, NodeInput, QueryId, Turn, Worker, WorkerId};
+
+use crate::clients::Caller;
+use crate::lanes::{Actor, Lane, Lanes, Parcel};
+use crate::network::Network;
+use crate::setup::HEARTBEAT;
+use crate::{Answer, Client, Dice, Event, Fault, FaultKind, Request, Schedule, Setup, TICK, Ticks, duration};
+
+const BUDGETS: [usize; 4] = [50_000, 2000, 200, 1];
+
+/// A simulated cluster. It runs rounds, each of some clients and faults, until they are over and it has healed.
+pub struct Simulation {
+    pub(crate) setup: Setup,
+    schedule: Schedule,
+    pub(crate) now: Ticks,
+    workers: Vec<Worker>,
+    /// The workers that have not said that they are idle, and when each can next work.
+    awake: BTreeMap<WorkerId, Ticks>,
+    /// `None` while crashed.
+    pub(crate) nodes: Vec<Option<Node>>,
+    pub(crate) network: Network,
+    pub(crate) lanes: Lanes,
+    /// What is to happen when, in the order in which it was planned.
+    pub(crate) agenda: BTreeMap<(Ticks, u64), Due>,
+    planned: u64,
+    next_heartbeat: Ticks,
+    /// The faults that have begun and not ended.
+    pub(crate) faults: Vec<Fault>,
+    pub(crate) callers: Vec<Caller>,
+    pub(crate) first_query: u64,
+    events: Vec<Event>,
+    digest: StableHasher,
+}
+
+pub(crate) enum Due {
+    Submit(QueryId),
+    Cancel(QueryId),
+    Alarm(QueryId, Alarm),
+    Begin(Fault),
+    End(Fault),
+}
+
+#[derive(Clone, Copy)]
+enum Move {
+    Deliver(Lane),
+    Work(WorkerId),
+}
+
+impl Simulation {
+    /// A cluster of these partitions, with its nodes connected.
+    pub fn start(stores: Vec<Store>, setup: Setup, schedule: Schedule) -> Self {
+        let topology = setup.topology;
+        let mut shares: Vec<Vec<Store>> = (0..topology.workers()).map(|_| Vec::new()).collect();
+        stores.into_iter().for_each(|store| shares[topology.worker_of(store.partition()) as usize].push(store));
+        let mut simulation = Self {
+            setup,
+            schedule: Schedule::replay(Vec::new()),
+            now: 0,
+            workers: shares.into_iter().map(|stores| Worker::new(stores, topology, setup.tuning, setup.seed)).collect(),
+            awake: BTreeMap::new(),
+            nodes: (0..topology.nodes).map(|node| Some(Node::new(node, topology, Setup::patience()))).collect(),
+            network: Network::default(),
+            lanes: Lanes::default(),
+            agenda: BTreeMap::new(),
+            planned: 0,
+            next_heartbeat: 0,
+            faults: Vec::new(),
+            callers: Vec::new(),
+            first_query: 0,
+            events: Vec::new(),
+            digest: StableHasher::default(),
+        };
+        while simulation.step() {}
+        Self { schedule, ..simulation }
+    }
+
+    /// A cluster of these partitions for [`Self::run`], with all else drawn from `seed`.
+    pub fn new(stores: Vec<Store>, seed: u64) -> Self {
+        let mut setup = Setup::draw(&mut Dice::new(seed, 0), stores.len() as u32);
+        setup.tuning.audit = false;
+        Self::start(stores, setup, Schedule::random(Dice::new(seed, 1)))
+    }
+
+    /// Starts again with the same data, and all else drawn from `seed`.
+    pub fn reseed(&mut self, seed: u64) {
+        let mut stores: Vec<Store> = self.workers.iter_mut().flat_map(Worker::take_stores).collect();
+        stores.sort_by_key(Store::partition);
+        *self = Self::new(stores, seed);
+    }
+
+    /// Runs a whole round of these queries, with no faults.
+    ///
+    /// # Panics
+    /// If a query never ends, or leaves anything behind.
+    pub fn run(&mut self, requests: &[Request]) -> Vec<Answer> {
+        let (mut dice, partitions) = (Dice::new(self.setup.seed, self.now), self.setup.topology.partitions);
+        self.begin_round(requests.iter().map(|request| Client::draw(&mut dice, request, partitions)).collect(), &[]);
+        while self.step() {}
+        let answers = self.answers().into_iter().map(|answer| answer.expect("every query ends")).collect();
+        assert!(
+            self.workers.iter().flat_map(Worker::partitions).all(|partition| partition.is_clean()),
+            "a query was kept"
+        );
+        answers
+    }
+
+    /// Plans a round. The last one must be over.
+    pub fn begin_round(&mut self, clients: Vec<Client>, faults: &[Fault]) {
+        self.first_query += self.callers.len() as u64;
+        (self.first_query..)
+            .zip(&clients)
+            .for_each(|(query, client)| self.plan(client.submits_at, Due::Submit(QueryId(query))));
+        self.callers = clients
+            .into_iter()
+            .map(|client| Caller { client, submitted: false, rows: Vec::new(), outcome: None })
+            .collect();
+        for &fault in faults {
+            self.plan(fault.at, Due::Begin(fault));
+            self.plan(fault.at + fault.lasts, Due::End(fault));
+        }
+    }
+
+    /// Makes one thing happen. Returns false if the round is over: nothing is left to happen but heartbeats.
+    pub fn step(&mut self) -> bool {
+        self.events.clear();
+        if let Some(due) = self.agenda.first_entry().filter(|due| due.key().0 <= self.now).map(|due| due.remove()) {
+            self.keep_appointment(due);
+            return true;
+        }
+        if self.now >= self.next_heartbeat {
+            self.next_heartbeat = self.now + HEARTBEAT;
+            (0..self.setup.topology.nodes).for_each(|node| self.tell_node(node, NodeInput::Tick));
+            return true;
+        }
+        let moves = self.moves();
+        let possible: Vec<Move> = moves.iter().filter(|(_, due)| *due <= self.now).map(|(next, _)| *next).collect();
+        if possible.is_empty() {
+            let later = moves.iter().map(|(_, due)| *due).chain(self.agenda.keys().next().map(|(due, _)| *due));
+            let is_over = self.is_settled();
+            self.now = if is_over { self.now } else { later.fold(self.next_heartbeat, Ticks::min) };
+            return !is_over;
+        }
+        self.now += 1;
+        match possible[self.schedule.choose(possible.len())] {
+            Move::Deliver(lane) => self.deliver(lane),
+            Move::Work(worker) => {
+                let budget = BUDGETS[self.schedule.choose(BUDGETS.len())];
+                self.work(worker, budget);
+            }
+        }
+        true
+    }
+
+    /// What no fault prevents, and when each can happen.
+    fn moves(&self) -> Vec<(Move, Ticks)> {
+        let stops = |kind: FaultKind, next: Move| match (kind, next) {
+            (FaultKind::Stall(stalled), Move::Work(worker) | Move::Deliver((Actor::Worker(worker), _))) => {
+                stalled == worker
+            }
+            (FaultKind::Clog(from, to) | FaultKind::OneWay(from, to), Move::Deliver(lane)) => {
+                lane == (Actor::Node(to), Actor::Node(from))
+            }
+            _ => false,
+        };
+        let deliveries = self.lanes.heads().map(|(lane, due)| (Move::Deliver(lane), due));
+        let turns = self.awake.iter().map(|(&worker, &due)| (Move::Work(worker), due));
+        deliveries.chain(turns).filter(|(next, _)| !self.faults.iter().any(|fault| stops(fault.kind, *next))).collect()
+    }
+
+    fn is_settled(&self) -> bool {
+        let epochs: BTreeSet<_> = self.nodes.iter().flatten().map(|node| node.view().epoch).collect();
+        self.agenda.is_empty()
+            && self.awake.is_empty()
+            && epochs.len() == 1
+            && self.network.is_whole(self.setup.topology.nodes)
+            && self.lanes.parcels().all(|parcel| matches!(parcel, Parcel::Segment(segment) if segment.is_heartbeat()))
+    }
+
+    fn keep_appointment(&mut self, due: Due) {
+        match due {
+            Due::Submit(query) => self.submit(query),
+            Due::Cancel(query) => self.cancel(query),
+            Due::Alarm(query, alarm) => {
+                let home = self.home_of(query);
+                self.post(Actor::Node(self.setup.topology.node_of(home)), home, Message::Alarm(query, alarm), 0);
+            }
+            Due::Begin(fault) => {
+                self.record(self.node_of_fault(fault), Event::Began(fault));
+                self.faults.push(fault);
+                match fault.kind {
+                    FaultKind::Break(node, peer, tell_peer) => self.break_connection(node, peer, true, tell_peer),
+                    FaultKind::Crash(node, tell_peers) => self.crash(node, tell_peers),
+                    _ => {}
+                }
+            }
+            Due::End(fault) => {
+                self.record(self.node_of_fault(fault), Event::Ended(fault));
+                self.faults.iter().position(|other| *other == fault).map(|at| self.faults.remove(at));
+                if let FaultKind::Crash(node, _) = fault.kind
+                    && !self.faults.iter().any(|other| matches!(other.kind, FaultKind::Crash(down, _) if down == node))
+                {
+                    self.nodes[node as usize] = Some(Node::new(node, self.setup.topology, Setup::patience()));
+                    self.tell_node(node, NodeInput::Tick);
+                }
+            }
+        }
+    }
+
+    fn node_of_fault(&self, fault: Fault) -> NodeId {
+        use FaultKind::*;
+        match fault.kind {
+            Stall(worker) | Slow(worker, _) => self.setup.topology.node_of_worker(worker),
+            Delay(node, ..) | Clog(node, _) | OneWay(node, _) | Break(node, ..) | Crash(node, _) => node,
+        }
+    }
+
+    fn crash(&mut self, node: NodeId, tell_peers: bool) {
+        let Setup { topology, tuning, seed, .. } = self.setup;
+        self.nodes[node as usize] = None;
+        self.unplug(node, tell_peers);
+        self.disconnect_clients(node);
+        let is_lost = |actor| matches!(actor, Actor::Worker(worker) if topology.node_of_worker(worker) == node);
+        self.lanes.discard(|(to, from), _| is_lost(to) || is_lost(from));
+        self.awake.retain(|&worker, _| !is_lost(Actor::Worker(worker)));
+        for (_, worker) in (0..).zip(&mut self.workers).filter(|(id, _)| is_lost(Actor::Worker(*id))) {
+            *worker = Worker::new(worker.take_stores(), topology, tuning, seed ^ self.now << 32);
+        }
+    }
+
+    fn deliver(&mut self, lane: Lane) {
+        match (lane, self.lanes.pop(lane).expect("an empty lane is no move")) {
+            ((Actor::Worker(worker), _), Parcel::Message(partition, message)) => {
+                self.record(self.setup.topology.node_of(partition), Event::Handled(partition));
+                self.workers[worker as usize].handle(partition, message);
+                self.awake.entry(worker).or_insert(self.now);
+                self.perform_effects(worker);
+                while self.setup.eager && self.awake.contains_key(&worker) {
+                    self.work(worker, BUDGETS[0]);
+                }
+            }
+            ((Actor::Node(node), _), Parcel::Letters(peer, letters)) => {
+                self.tell_node(node, NodeInput::Outgoing(peer, letters))
+            }
+            ((Actor::Node(node), Actor::Node(peer)), Parcel::Segment(segment)) => {
+                self.receive_segment(node, peer, segment)
+            }
+            _ => unreachable!("a parcel is in the wrong lane"),
+        }
+    }
+
+    fn work(&mut self, worker: WorkerId, budget: usize) {
+        let now = duration(self.now).as_nanos() as u64;
+        let turn = self.workers[worker as usize].work(Budget(budget), &|| now);
+        let rest = |fault: &Fault| {
+            if let FaultKind::Slow(slow, rest) = fault.kind { (slow == worker).then_some(rest) } else { None }
+        };
+        match turn {
+            Turn::Idle => self.awake.remove(&worker),
+            _ => self.awake.insert(worker, self.now + self.faults.iter().filter_map(rest).sum::<Ticks>()),
+        };
+        self.perform_effects(worker);
+        self.record(self.setup.topology.node_of_worker(worker), Event::Worked(worker, turn));
+    }
+
+    fn perform_effects(&mut self, worker: WorkerId) {
+        let (node, from) = (self.setup.topology.node_of_worker(worker), Actor::Worker(worker));
+        while let Some(effect) = self.workers[worker as usize].poll_effect() {
+            match effect {
+                Effect::Send(letter) => self.post(from, letter.to(), Message::Letter(letter), 0),
+                Effect::Transmit(peer, letters) => {
+                    self.lanes.push((Actor::Node(node), from), self.now, Parcel::Letters(peer, letters))
+                }
+                Effect::Results { query, rows, receipt } => self.take_results(query, rows, receipt),
+                Effect::Finished(query, outcome) => self.finish(query, outcome),
+                Effect::Timer(query, alarm, after) => {
+                    self.plan((after.as_nanos() / TICK.as_nanos()) as Ticks, Due::Alarm(query, alarm))
+                }
+                Effect::Observed(partition, observation) => self.record(node, Event::Observed(partition, observation)),
+            }
+        }
+    }
+
+    pub(crate) fn post(&mut self, from: Actor, to: PartitionId, message: Message, after: Ticks) {
+        let lane = (Actor::Worker(self.setup.topology.worker_of(to)), from);
+        self.lanes.push(lane, self.now + after, Parcel::Message(to, message));
+    }
+
+    pub(crate) fn plan(&mut self, after: Ticks, due: Due) {
+        self.planned += 1;
+        self.agenda.insert((self.now + after, self.planned), due);
+    }
+
+    pub(crate) fn record(&mut self, node: NodeId, event: Event) {
+        tracing::debug!(time = ?duration(self.now), node, ?event);
+        (self.now, &event).hash(&mut self.digest);
+        self.events.push(event);
+    }
+
+    /// What happened in the last [`Self::step`].
+    pub fn events(&self) -> &[Event] {
+        &self.events
+    }
+
+    /// The simulated time.
+    pub fn now(&self) -> Ticks {
+        self.now
+    }
+
+    /// The workers, by id.
+    pub fn workers(&self) -> &[Worker] {
+        &self.workers
+    }
+
+    /// The choices made so far.
+    pub fn schedule(&self) -> &Schedule {
+        &self.schedule
+    }
+
+    /// A hash of every event so far, and of when it happened.
+    pub fn digest(&self) -> u64 {
+        self.digest.finish()
+    }
+}
