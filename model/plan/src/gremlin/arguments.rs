@@ -5,15 +5,19 @@ use std::ops::RangeInclusive;
 use pstm_graph::Value;
 use pstm_graph::value::{Text, Token};
 use pstm_lang::Diagnostic;
-use pstm_lang::gremlin::suggest;
 use pstm_lang::gremlin::syntax::{Argument, Call, Term, Traversal};
+use pstm_lang::gremlin::{PREDICATES, STEPS, suggest};
 
+use super::budget::VALUE_WORK;
 use super::{Lowering, Result};
 
 pub(super) fn expected(argument: &Argument, what: &str) -> Diagnostic {
+    if let Some(unknown) = misspelt_predicate(argument) {
+        return unknown;
+    }
     let found = match &argument.term {
         Term::Literal(value) => value.type_name().into(),
-        Term::Parameter(name) => format!("the parameter `{name}`, which holds something else"),
+        Term::Parameter(name) => format!("the parameter `{name}`"),
         Term::Enum { class, member } => format!("`{class}.{member}`"),
         Term::Traversal(_) => "a traversal".into(),
         Term::Predicate(_) => "a predicate".into(),
@@ -21,6 +25,17 @@ pub(super) fn expected(argument: &Argument, what: &str) -> Diagnostic {
         Term::Construct { name, .. } => format!("`{name}`"),
     };
     Diagnostic::new(argument.span, format!("expected {what}, found {found}"))
+}
+
+/// The parser takes a predicate that it does not know for a traversal of one step.
+fn misspelt_predicate(argument: &Argument) -> Option<Diagnostic> {
+    let Term::Traversal(Traversal { calls, .. }) = &argument.term else { return None };
+    let call = calls.first().filter(|call| !STEPS.contains(&call.name.as_str()))?;
+    let meant = suggest(&call.name, PREDICATES)?;
+    Some(
+        Diagnostic::new(call.span, format!("unknown predicate `{}`", call.name))
+            .help(format!("did you mean `{meant}`?")),
+    )
 }
 
 /// The error for a call whose arguments fit none of its step's forms.
@@ -76,7 +91,7 @@ impl Lowering<'_> {
     /// An argument that is known before the query runs.
     pub(super) fn value(&self, argument: &Argument) -> Result<Value> {
         let all = |members: &[Argument]| members.iter().map(|member| self.value(member)).collect::<Result<Vec<_>>>();
-        Ok(match &argument.term {
+        let value = match &argument.term {
             Term::Literal(value) => value.clone(),
             Term::Parameter(name) => self.parameters.get(name).cloned().ok_or_else(|| self.unbound(name, argument))?,
             Term::List(members) => Value::list(all(members)?),
@@ -102,7 +117,9 @@ impl Lowering<'_> {
                     .into()
             }
             _ => return Err(expected(argument, "a value")),
-        })
+        };
+        self.spend(VALUE_WORK + value.as_text().map_or(0, str::len))?;
+        Ok(value)
     }
 
     fn unbound(&self, name: &str, argument: &Argument) -> Diagnostic {
@@ -120,7 +137,10 @@ impl Lowering<'_> {
         let mut values = Vec::new();
         for argument in arguments {
             match self.value(argument)? {
-                Value::List(members) | Value::Set(members) => values.extend_from_slice(&members),
+                Value::List(members) | Value::Set(members) => {
+                    self.spend(members.len() * VALUE_WORK)?;
+                    values.extend_from_slice(&members);
+                }
                 value => values.push(value),
             }
         }
@@ -130,7 +150,7 @@ impl Lowering<'_> {
     pub(super) fn text(&self, argument: &Argument) -> Result<Text> {
         match (&argument.term, self.value(argument)) {
             (_, Ok(Value::Text(text))) => Ok(text),
-            (Term::Parameter(_), Err(unbound)) => Err(unbound),
+            (Term::Parameter(_) | Term::Literal(_), Err(error)) => Err(error),
             (Term::Enum { member, .. }, _) => {
                 Err(expected(argument, "a string").help(format!("did you mean '{member}'?")))
             }
@@ -138,15 +158,22 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn texts(&self, arguments: &[Argument]) -> Result<Vec<Text>> {
-        arguments.iter().map(|argument| self.text(argument)).collect()
+    pub(super) fn texts<'t>(&self, arguments: impl IntoIterator<Item = &'t Argument>) -> Result<Vec<Text>> {
+        arguments.into_iter().map(|argument| self.text(argument)).collect()
     }
 
     /// Edge labels or property keys, each once.
-    pub(super) fn names(&self, arguments: &[Argument]) -> Result<Vec<Text>> {
+    pub(super) fn names<'t>(&self, arguments: impl IntoIterator<Item = &'t Argument>) -> Result<Vec<Text>> {
         let (mut names, mut seen) = (self.texts(arguments)?, pstm_graph::hash::Set::default());
         names.retain(|name| seen.insert(name.clone()));
         Ok(names)
+    }
+
+    /// Property keys. No property has the key `null`, so among other keys it is left out.
+    pub(super) fn keys(&self, arguments: &[Argument]) -> Result<Vec<Text>> {
+        let is_named = |key: &&Argument| !matches!(self.value(key), Ok(Value::Null));
+        let named: Vec<&Argument> = arguments.iter().filter(is_named).collect();
+        if named.is_empty() { self.names(arguments) } else { self.names(named) }
     }
 
     pub(super) fn integer(&self, argument: &Argument) -> Result<i64> {

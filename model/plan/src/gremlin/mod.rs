@@ -1,6 +1,7 @@
 //! Lowers a Gremlin syntax tree to the algebra.
 
 mod arguments;
+mod budget;
 mod child;
 mod frame;
 mod modulate;
@@ -8,6 +9,8 @@ mod phrase;
 mod predicate;
 mod steps;
 mod survey;
+
+use std::cell::Cell;
 
 use frame::{Frame, Order, Shape};
 use phrase::Phrase;
@@ -21,14 +24,9 @@ use crate::algebra::{Builtin, Chain, Expr, Node, Op, Plan, Slot, Slots, SortKey,
 
 type Result<T = ()> = std::result::Result<T, Diagnostic>;
 
-/// The most operators that one query may become.
-const MAX_OPERATORS: u32 = 50_000;
-/// How deeply chains may nest. Every pass over a plan recurses, and must fit a thread's stack.
-const MAX_NESTING: u32 = 140;
-
 pub(crate) fn lower(traversal: &Traversal, parameters: &Parameters) -> Result<Plan> {
     let mut slots = Slots::default();
-    let survey = Survey::of(traversal, parameters, &mut slots);
+    let survey = Survey::of(traversal, parameters, &mut slots)?;
     let mut lowering = Lowering {
         parameters,
         frame: Frame { tracks_path: survey.reads_paths, ..Frame::root() },
@@ -41,6 +39,7 @@ pub(crate) fn lower(traversal: &Traversal, parameters: &Parameters) -> Result<Pl
         watched_stores: 0,
         operators: 0,
         nesting: 0,
+        work: Cell::new(0),
     };
     let (phrases, report) = phrase::of_query(traversal)?;
     let chain = lowering.nested(|lowering| {
@@ -70,6 +69,7 @@ struct Lowering<'a> {
     watched_stores: u32,
     operators: u32,
     nesting: u32,
+    work: Cell<usize>,
 }
 
 impl<'a> Lowering<'a> {
@@ -84,9 +84,7 @@ impl<'a> Lowering<'a> {
                 self.nodes.insert(start, Node::new(Op::Step(Step::Gate), self.span));
                 self.emit(Step::Gate);
             }
-            if self.operators > MAX_OPERATORS {
-                return Err(self.error(format!("the query is too complex: it needs over {MAX_OPERATORS} operators")));
-            }
+            self.spend(budget::STEP_WORK)?;
         }
         if !connected.is_empty() {
             let condition = self.condition(connected, false)?;
@@ -101,9 +99,8 @@ impl<'a> Lowering<'a> {
 
     /// Builds a chain of its own with `build`.
     fn nested(&mut self, build: impl FnOnce(&mut Self) -> Result) -> Result<Chain> {
-        if self.nesting == MAX_NESTING {
-            return Err(self.error("the query is too complex: its traversals nest too deeply"));
-        }
+        self.check_nesting(1)?;
+        self.spend(budget::STEP_WORK)?;
         let (nodes, seeds, span) = (std::mem::take(&mut self.nodes), std::mem::take(&mut self.seeds), self.span);
         self.nesting += 1;
         build(self)?;

@@ -4,6 +4,7 @@ use pstm_lang::Diagnostic;
 use pstm_lang::gremlin::syntax::{Call, Traversal};
 
 use super::Result;
+use super::arguments::member;
 use crate::algebra::Report;
 
 /// A step and its modulators, in the order written.
@@ -11,6 +12,8 @@ use crate::algebra::Report;
 pub(super) struct Phrase<'a> {
     pub call: &'a Call,
     pub modulators: Vec<&'a Call>,
+    /// Whether it is the first step of its traversal.
+    pub leads: bool,
 }
 
 impl<'a> Phrase<'a> {
@@ -25,10 +28,16 @@ impl<'a> Phrase<'a> {
     /// Its `by()` modulators, of which there may be at most `most`.
     pub(super) fn bys(&self, most: usize) -> Result<Vec<&'a Call>> {
         let bys = self.all("by");
-        match bys.get(most) {
-            Some(extra) => Err(Diagnostic::new(extra.span, format!("`{}` takes at most {most} `by()`", self.name()))),
-            None => Ok(bys),
+        let name = self.name();
+        if let Some(extra) = bys.get(most) {
+            let message = match most {
+                0 => format!("this form of `{name}` takes no `by()`"),
+                1 => format!("the {name} step can only have one by modulator"),
+                _ => format!("`{name}` takes at most {most} `by()`"),
+            };
+            return Err(Diagnostic::new(extra.span, message));
         }
+        Ok(bys)
     }
 
     pub(super) fn only_by(&self) -> Result<Option<&'a Call>> {
@@ -42,8 +51,9 @@ impl<'a> Phrase<'a> {
 }
 
 /// The steps that a modulator may follow; `None` if the call is no modulator.
-fn hosts(modulator: &str) -> Option<&'static [&'static str]> {
-    Some(match modulator {
+fn hosts(call: &Call) -> Option<&'static [&'static str]> {
+    Some(match call.name.as_str() {
+        "to" if call.arguments.first().is_some_and(|first| member(first, "Direction").is_some()) => return None,
         "by" => &[
             "aggregate",
             "cyclicPath",
@@ -70,21 +80,38 @@ fn hosts(modulator: &str) -> Option<&'static [&'static str]> {
     })
 }
 
+/// Refuses a `by(..., desc)` on a step that does not sort, where it would do nothing.
+fn check_order(host: &Phrase<'_>, modulator: &Call) -> Result {
+    match modulator.arguments.last().filter(|last| member(last, "Order").is_some()) {
+        Some(order) if host.name() != "order" => {
+            Err(Diagnostic::new(order.span, format!("`{}` does not sort", host.name()))
+                .help("sort with `order().by(...)`, or a map with `order(local).by(...)`"))
+        }
+        _ => Ok(()),
+    }
+}
+
 pub(super) fn of(calls: &[Call]) -> Result<Vec<Phrase<'_>>> {
     let mut phrases: Vec<Phrase<'_>> = Vec::with_capacity(calls.len());
     let mut before_repeat: Vec<&Call> = Vec::new();
     for call in calls {
-        let Some(hosts) = hosts(&call.name) else {
+        let Some(hosts) = hosts(call) else {
             if call.name != "repeat" && call.name != "as" && !before_repeat.is_empty() {
                 break;
             }
             super::steps::check_known(call)?;
             let modulators = if call.name == "repeat" { std::mem::take(&mut before_repeat) } else { Vec::new() };
-            phrases.push(Phrase { call, modulators });
+            phrases.push(Phrase { call, modulators, leads: phrases.is_empty() });
             continue;
         };
         match phrases.iter_mut().rfind(|phrase| phrase.name() != "as") {
-            Some(host) if hosts.contains(&host.name()) => host.modulators.push(call),
+            Some(host) if hosts.contains(&host.name()) => {
+                check_order(host, call)?;
+                host.modulators.push(call);
+            }
+            None if call.name == "with" => {
+                return Err(Diagnostic::new(call.span, "`with` on the source is not supported yet"));
+            }
             _ if hosts == ["repeat"] => before_repeat.push(call),
             host => {
                 let place = host.map_or("start a traversal".into(), |host| format!("follow `{}`", host.name()));

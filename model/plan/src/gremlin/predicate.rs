@@ -8,6 +8,9 @@ use super::arguments::exactly;
 use super::{Lowering, Result};
 use crate::algebra::{Builtin, Comparison, Expr, Pattern};
 
+/// The size of the largest compiled regular expression.
+const MAX_PATTERN_BYTES: usize = 16 << 20;
+
 /// Lowers one operand of a predicate.
 pub(super) type Operand<'o, 'a> = &'o mut dyn FnMut(&mut Lowering<'a>, &'a Argument) -> Result<Expr>;
 
@@ -79,11 +82,21 @@ impl<'a> Lowering<'a> {
     }
 
     fn pattern(&self, argument: &Argument) -> Result<Pattern> {
-        regex::Regex::new(&self.text(argument)?).map(Pattern).map_err(|error| {
-            let error = error.to_string();
-            let cause = error.lines().last().unwrap_or_default().trim_start_matches("error: ");
-            Diagnostic::new(argument.span, format!("bad regular expression: {cause}"))
-        })
+        let source = self.text(argument)?;
+        // A short pattern may compile to megabytes, and only a size limit tells. So the limit is raised as needed.
+        let mut limit = 16 << 10;
+        loop {
+            self.spend(limit * 2)?;
+            match regex::RegexBuilder::new(&source).size_limit(limit).build() {
+                Ok(regex) => return Ok(Pattern(regex)),
+                Err(regex::Error::CompiledTooBig(_)) if limit < MAX_PATTERN_BYTES => limit *= 4,
+                Err(error) => {
+                    let error = error.to_string();
+                    let cause = error.lines().last().unwrap_or_default().trim_start_matches("error: ");
+                    return Err(Diagnostic::new(argument.span, format!("bad regular expression: {cause}")));
+                }
+            }
+        }
     }
 }
 

@@ -2,9 +2,11 @@
 
 use pstm_graph::Value;
 use pstm_graph::value::Text;
+use pstm_lang::Diagnostic;
 use pstm_lang::gremlin::syntax::{Argument, Call, Predicate, Term, Traversal};
 
-use super::Shape;
+use super::budget::MAX_NAMES;
+use super::{Result, Shape};
 use crate::Parameters;
 use crate::algebra::{Slot, Slots};
 
@@ -70,8 +72,8 @@ pub(super) fn text_of<'v>(argument: &'v Argument, parameters: &'v Parameters) ->
 }
 
 impl<'a> Survey<'a> {
-    pub(super) fn of(query: &'a Traversal, parameters: &Parameters, slots: &mut Slots) -> Self {
-        let mut survey = Self::default();
+    pub(super) fn of(query: &'a Traversal, parameters: &Parameters, slots: &mut Slots) -> Result<Self> {
+        let (mut survey, mut excess) = (Self::default(), None);
         each_call(&query.calls, &mut |call, rest| {
             let mut texts = call.arguments.iter().filter_map(|argument| text_of(argument, parameters));
             let mut writes = |kind| survey.add_side_effect(texts.next(), kind);
@@ -81,22 +83,29 @@ impl<'a> Survey<'a> {
                 "group" => writes(SideEffectKind::Group(rest.iter().take_while(|next| next.name == "by").nth(1))),
                 "path" | "simplePath" | "cyclicPath" => survey.reads_paths = true,
                 "sack" => survey.uses_sack = true,
-                "as" => texts.for_each(|name| survey.add_label(name, slots)),
+                "as" if excess.is_none() => {
+                    excess = texts.any(|name| survey.add_label(name, slots) > MAX_NAMES).then_some(call.span);
+                }
                 "select" | "where" | "math" | "format" | "dedup" => {
                     call.arguments.iter().for_each(|argument| survey.note_reads(argument, parameters));
                 }
                 _ => {}
             }
         });
-        survey
+        match excess {
+            Some(span) => Err(Diagnostic::new(span, format!("a query may have at most {MAX_NAMES} labels"))),
+            None => Ok(survey),
+        }
     }
 
-    fn add_label(&mut self, name: &Text, slots: &mut Slots) {
+    /// Returns how many labels there now are.
+    fn add_label(&mut self, name: &Text, slots: &mut Slots) -> usize {
         if self.label(name).is_none() {
             let (slot, history) = (slots.fresh(), slots.fresh());
             slots.histories.insert(history);
             self.labels.push(Label { name: name.clone(), slot, history, shape: None });
         }
+        self.labels.len()
     }
 
     pub(super) fn add_side_effect(&mut self, name: Option<&Text>, kind: SideEffectKind<'a>) {

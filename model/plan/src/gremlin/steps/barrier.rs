@@ -11,6 +11,7 @@ use crate::gremlin::{Lowering, Order, Phrase, Result, Shape};
 impl<'a> Lowering<'a> {
     pub(super) fn dedup(&mut self, phrase: &Phrase<'a>) -> Result {
         let (labels, by, mut keys) = (scoped(phrase.call).1, phrase.only_by()?, self.frame.group_across_rounds());
+        self.check_names(labels.len())?;
         if labels.is_empty() {
             keys.push(self.by_current(by)?.0);
         }
@@ -29,7 +30,7 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn order(&mut self, phrase: &Phrase<'a>) -> Result {
         let (local, arguments) = scoped(phrase.call);
-        check_count(phrase.call, arguments, 0..=0)?;
+        check_count(phrase.call, arguments, 0..=0).map_err(|error| error.help("write order().by(key, desc)"))?;
         if local { self.rearrange(|lowering| lowering.sort(phrase)) } else { self.sort(phrase) }
     }
 

@@ -6,7 +6,7 @@ use pstm_lang::gremlin::syntax::{Argument, Term};
 
 use crate::algebra::{Arm, Builtin, Expr, Node, Op, Outcome, Slot, SlotSet, Step};
 use crate::gremlin::arguments::{exactly, member, misused, traversal};
-use crate::gremlin::child::{COLLECTIVE_STEPS, Child, calls_any};
+use crate::gremlin::child::{COLLECTIVE_STEPS, calls_any};
 use crate::gremlin::{Lowering, Order, Phrase, Result, Shape, phrase};
 
 fn only_traversal<'a>(phrase: &Phrase<'a>) -> Result<Vec<Phrase<'a>>> {
@@ -46,34 +46,39 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn coalesce(&mut self, phrase: &Phrase<'a>) -> Result {
-        let shape = self.first_productive(&phrase.call.arguments)?;
-        self.arrive(shape.unwrap_or(Shape::Data));
+        let found = self.in_fresh_slot(Value::Bool(false));
+        let shape = self.first_productive(&phrase.call.arguments, found, Outcome::Inner)?;
+        self.arrive(shape);
         Ok(())
     }
 
-    fn first_productive(&mut self, options: &'a [Argument]) -> Result<Option<Shape>> {
-        let Some((option, others)) = options.split_first() else {
-            self.emit(Step::Filter(Value::Bool(false).into()));
-            return Ok(None);
-        };
-        let found = self.in_fresh_slot(Value::Bool(false));
-        let build = |lowering: &mut Self| {
-            lowering.traversal(traversal(option)?)?;
-            lowering.assign(found, Expr::TRUE);
-            Ok(())
-        };
-        let exports = |_: &Child| [Slot::CURRENT, found].into_iter().collect();
-        if others.is_empty() {
-            return self.continue_with(Outcome::Inner, build, exports).map(Some);
-        }
-        let mut shape = self.continue_with(Outcome::Outer, build, exports)?;
-        self.branches(&[found.into(), Expr::Slot(found).negated()], false, |lowering, arm| {
-            if arm == 1 {
-                shape = lowering.first_productive(others)?.map_or(shape, |other| shape.or(other));
+    /// Goes on with the first of `options` that gives anything, and sets `found`. Halving keeps the nesting shallow.
+    fn first_productive(&mut self, options: &'a [Argument], found: Slot, outcome: Outcome) -> Result<Shape> {
+        match options {
+            [] => {
+                self.emit(Step::Filter(Value::Bool(false).into()));
+                Ok(Shape::Data)
             }
-            Ok(())
-        })?;
-        Ok(Some(shape))
+            [option] => {
+                let build = |lowering: &mut Self| {
+                    lowering.traversal(traversal(option)?)?;
+                    lowering.assign(found, Expr::TRUE);
+                    Ok(())
+                };
+                self.continue_with(outcome, build, |_| [Slot::CURRENT, found].into_iter().collect())
+            }
+            _ => {
+                let (early, late) = options.split_at(options.len() / 2);
+                let mut shape = self.first_productive(early, found, Outcome::Outer)?;
+                self.branches(&[found.into(), Expr::Slot(found).negated()], false, |lowering, arm| {
+                    if arm == 1 {
+                        shape = shape.or(lowering.first_productive(late, found, outcome)?);
+                    }
+                    Ok(())
+                })?;
+                Ok(shape)
+            }
+        }
     }
 
     pub(super) fn union(&mut self, phrase: &Phrase<'a>) -> Result {

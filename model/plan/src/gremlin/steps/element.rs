@@ -19,14 +19,14 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn properties(&mut self, phrase: &Phrase<'a>) -> Result {
-        let (keys, values_only) = (self.names(&phrase.call.arguments)?, phrase.name() == "values");
+        let (keys, values_only) = (self.keys(&phrase.call.arguments)?, phrase.name() == "values");
         self.emit(Step::Properties { element: Slot::CURRENT, keys, values_only, into: Slot::CURRENT });
         self.arrive_many(Shape::Data);
         Ok(())
     }
 
     fn copy_element(&mut self, keys: &[Argument]) -> Result<Slot> {
-        let (field, into) = (Field::Copy(self.names(keys)?), self.slots.fresh());
+        let (field, into) = (Field::Copy(self.keys(keys)?), self.slots.fresh());
         self.emit(Step::Read { element: Slot::CURRENT, field, required: false, into });
         Ok(into)
     }

@@ -63,6 +63,7 @@ impl<'a> Lowering<'a> {
         let [formula] = exactly(phrase.call)?;
         let (function, variables) =
             Function::math(&self.text(formula)?).map_err(|why| Diagnostic::new(formula.span, why))?;
+        self.check_names(variables.len())?;
         let (bys, mut operands) = (phrase.all("by"), Vec::new());
         for (turn, variable) in variables.iter().enumerate() {
             let (value, shape) = match variable.as_str() {
@@ -82,6 +83,7 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn format(&mut self, phrase: &Phrase<'a>) -> Result {
         let (function, placeholders) = Function::format(&self.text(&exactly::<1>(phrase.call)?[0])?);
+        self.check_names(placeholders.len())?;
         let (bys, mut turns, mut operands) = (phrase.all("by"), 0.., Vec::new());
         for placeholder in placeholders {
             let (slot, shape) = if placeholder == "_" {

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use pstm_graph::Value;
 use pstm_graph::value::Text;
+use pstm_graph::{Value, hash};
 use pstm_lang::Diagnostic;
 use pstm_lang::gremlin::suggest;
 use pstm_lang::gremlin::syntax::{Argument, Term};
@@ -75,6 +75,7 @@ impl<'a> Lowering<'a> {
         let pop = phrase.call.arguments.first().and_then(|first| member(first, "Pop"));
         let (keys, pop) = (&phrase.call.arguments[usize::from(pop.is_some())..], pop.unwrap_or("last"));
         check_count(phrase.call, keys, 1..=usize::MAX)?;
+        self.check_names(keys.len())?;
         if let [Argument { term: Term::Enum { class: "Column", member }, .. }] = keys {
             phrase.bys(0)?;
             self.move_to(Expr::call(column(member), [Expr::CURRENT]), self.frame.shape.nested());
@@ -121,11 +122,11 @@ impl<'a> Lowering<'a> {
     /// Moves the traverser to a map of `values`. Of a key that is named twice, the last value counts.
     pub(super) fn move_to_map(&mut self, keys: Vec<Text>, values: Vec<(Slot, Shape)>) {
         let shape = values.iter().fold(Shape::Data, |shape, value| shape.or(value.1));
-        let (mut distinct, mut members) = (Vec::new(), Vec::new());
+        let (mut distinct, mut members, mut places) = (Vec::new(), Vec::new(), hash::Map::default());
         for (key, (slot, _)) in keys.into_iter().map(Value::Text).zip(values) {
-            match distinct.iter().position(|known| *known == key) {
-                Some(at) => members[at] = slot.into(),
-                None => {
+            match *places.entry(key.clone()).or_insert(distinct.len()) {
+                old if old < distinct.len() => members[old] = slot.into(),
+                _ => {
                     distinct.push(key);
                     members.push(Expr::Slot(slot));
                 }
@@ -136,6 +137,7 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn project_step(&mut self, phrase: &Phrase<'a>) -> Result {
         check_count(phrase.call, &phrase.call.arguments, 1..=usize::MAX)?;
+        self.check_names(phrase.call.arguments.len())?;
         let (keys, bys) = (self.names(&phrase.call.arguments)?, phrase.all("by"));
         if keys.len() < phrase.call.arguments.len() {
             return Err(self.error("the keys of `project` must be unique"));

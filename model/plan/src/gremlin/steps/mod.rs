@@ -89,6 +89,9 @@ fn known<'a>(call: &Call) -> Result<Lower<'a>> {
             return Diagnostic::new(call.span, format!("the step `{name}` is not supported yet"));
         }
         let unknown = Diagnostic::new(call.span, format!("unknown step `{name}`"));
+        if name == "store" {
+            return unknown.help("TinkerPop 3.8 spells it `local(aggregate(...))`");
+        }
         suggest(name, STEPS).into_iter().fold(unknown, |unknown, step| unknown.help(format!("did you mean `{step}`?")))
     })
 }

@@ -1,6 +1,7 @@
 //! Loops.
 
 use pstm_graph::Value;
+use pstm_lang::Diagnostic;
 use pstm_lang::gremlin::syntax::{Argument, Call};
 
 use crate::algebra::{Builtin, Comparison, Expr, Loop, Node, Op, Slot, SlotSet, Step};
@@ -19,13 +20,24 @@ struct Checks<'a> {
     emit: Option<&'a Call>,
 }
 
+/// The loop's modulator with one of these `names`.
+fn at_most_one<'a>(phrase: &Phrase<'a>, names: &[&str]) -> Result<Option<&'a Call>> {
+    let mut found = phrase.modulators.iter().copied().filter(|call| names.contains(&call.name.as_str()));
+    match (found.next(), found.next()) {
+        (Some(first), Some(second)) => {
+            Err(Diagnostic::new(second.span, format!("this `repeat` already has its `{}`", first.name))
+                .help("join the conditions, as in `until(has('x').or().loops().is(3))`"))
+        }
+        (only, _) => Ok(only),
+    }
+}
+
 impl<'a> Lowering<'a> {
     pub(super) fn repeat(&mut self, phrase: &Phrase<'a>) -> Result {
         check_count(phrase.call, &phrase.call.arguments, 1..=2)?;
         let (name, body) = phrase.call.arguments.split_at(phrase.call.arguments.len() - 1);
         let (name, body) = (self.texts(name)?.pop(), arguments::traversal(&body[0])?);
-        let last = |names: &[&str]| phrase.modulators.iter().copied().rfind(|call| names.contains(&call.name.as_str()));
-        let (until, emit) = (last(&["until", "times"]), last(&["emit"]));
+        let (until, emit) = (at_most_one(phrase, &["until", "times"])?, at_most_one(phrase, &["emit"])?);
         let comes_first = |call: &&Call| call.span.start < phrase.call.span.start;
         let before = Checks { until: until.filter(comes_first), emit: emit.filter(comes_first) };
         let after =

@@ -3,6 +3,7 @@
 use pstm_graph::Value;
 use pstm_graph::value::Text;
 use pstm_lang::Diagnostic;
+use pstm_lang::gremlin::suggest;
 use pstm_lang::gremlin::syntax::{Argument, Call};
 
 use super::group::GroupValue;
@@ -111,16 +112,25 @@ impl<'a> Lowering<'a> {
         })
     }
 
+    fn unknown_side_effect(&self, name: &str, argument: &Argument) -> Diagnostic {
+        let known: Vec<&str> = self.survey.side_effects.iter().map(|effect| &*effect.name).collect();
+        Diagnostic::new(argument.span, format!("no side effect is named `{name}`")).help(match suggest(name, &known) {
+            Some(other) => format!("did you mean '{other}'?"),
+            None => "make one with `aggregate`, `group` or `groupCount`; to read a label, use `select`".into(),
+        })
+    }
+
     pub(super) fn cap(&mut self, phrase: &Phrase<'a>) -> Result {
         let arguments = &phrase.call.arguments;
         check_count(phrase.call, arguments, 1..=usize::MAX)?;
+        self.check_names(arguments.len())?;
         self.reduce(Aggregate::Count);
         self.forget_traverser();
         let mut values = Vec::new();
         for argument in arguments {
             let name = self.text(argument)?;
-            let unknown = || Diagnostic::new(argument.span, format!("no side effect is named `{name}`"));
-            let (value, shape) = self.load(&self.survey.side_effect(&name).cloned().ok_or_else(unknown)?)?;
+            let effect = self.survey.side_effect(&name).ok_or_else(|| self.unknown_side_effect(&name, argument))?;
+            let (value, shape) = self.load(&effect.clone())?;
             values.push((self.in_slot(value), shape));
         }
         match values[..] {

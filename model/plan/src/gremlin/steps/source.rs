@@ -4,6 +4,7 @@ use pstm_graph::Value;
 
 use crate::algebra::{Access, Arm, Builtin, ElementKind, Expr, Op, Slot, Step, Window};
 use crate::gremlin::arguments::exactly;
+use crate::gremlin::budget::height;
 use crate::gremlin::survey::SideEffectKind;
 use crate::gremlin::{Lowering, Order, Phrase, Result, Shape};
 
@@ -59,21 +60,24 @@ impl<'a> Lowering<'a> {
             return Ok(());
         }
         if self.frame.loops.last().is_some_and(|(_, counter)| self.frame.group.last() == Some(counter)) {
-            return Err(self.error("the parent of an inject()-step can not be a repeat()-step"));
+            return Err(self.error("the parent of inject()-step can not be repeat()-step"));
         }
-        // The new traversers come once for the whole chain, and ahead of those that it has produced.
+        self.check_nesting(1 + height(&self.nodes))?;
+        // The new traversers come once for the whole chain, and ahead of those that it has produced. But what a nested
+        // traversal is given is there before its first step runs.
+        let (old, new) = if phrase.leads { (0, 1) } else { (1, 0) };
         let (shape, order) = (self.frame.shape, self.frame.order);
         let place = |place: i64, order| {
             let inner = (order != Order::None).then_some(Slot::RANK.into());
             Expr::Call(Builtin::Rank, [Value::Long(place).into()].into_iter().chain(inner).collect())
         };
-        self.assign(Slot::RANK, place(1, order));
+        self.assign(Slot::RANK, place(old, order));
         let produced = std::mem::take(&mut self.nodes);
         let injected = self.nested(|lowering| {
             lowering.emit(Step::Limit { group: lowering.frame.group.clone(), window: Window::first(1) });
             lowering.forget_traverser();
             lowering.start_from(values);
-            lowering.assign(Slot::RANK, place(0, lowering.frame.order));
+            lowering.assign(Slot::RANK, place(new, lowering.frame.order));
             Ok(())
         })?;
         self.push(Op::Branch([injected, produced].map(|body| Arm { when: Expr::TRUE, body }).into()));
