@@ -163,7 +163,12 @@ impl Evaluator {
 /// Compares every cell with one value, in a loop of its own for each comparison so that it vectorises.
 pub(crate) fn against<T: PartialOrd + Copy>(cells: &[T], comparison: &Comparison, other: T) -> Option<Mask> {
     fn each<T: Copy>(cells: &[T], test: impl Fn(T) -> bool) -> Mask {
-        Mask::of(cells.iter().map(|&cell| test(cell)))
+        // Counting is several times faster than marking, and often all that is needed.
+        match cells.iter().map(|&cell| u32::from(test(cell))).sum::<u32>() as usize {
+            0 => Mask::None,
+            kept if kept == cells.len() => Mask::All,
+            kept => Mask::Some { keep: cells.iter().map(|&cell| test(cell)).collect(), kept },
+        }
     }
     Some(match comparison {
         Comparison::Equal => each(cells, |cell| cell == other),

@@ -12,7 +12,7 @@ use crate::audit::{Mark, Observation, QueryView};
 use crate::message::{Body, Charter, Letter};
 use crate::query::Query;
 use crate::session::Session;
-use crate::{Alarm, Effect, Epoch, Message, QueryError, QueryId, RunId, Topology, Tuning, View};
+use crate::{Alarm, Effect, Epoch, Message, QueryError, QueryId, RunId, Topology, Tuning, Turn, View};
 
 /// How much a partition may do before its driver gets control back, in rows through one plain step.
 #[derive(Clone, Copy, Debug)]
@@ -182,20 +182,24 @@ impl Partition {
         }
     }
 
-    /// Gives queries their turns until the budget is spent or none can go on. Returns whether any can.
-    pub(crate) fn work(&mut self, Budget(mut budget): Budget, clock: Clock<'_>) -> bool {
-        while budget > 0
-            && let Some(run) = self.ready.pop_front()
+    pub(crate) fn has_work(&self) -> bool {
+        !self.ready.is_empty()
+    }
+
+    /// Gives the next query its turn.
+    pub(crate) fn work(&mut self, Budget(mut budget): Budget, clock: Clock<'_>) -> Turn {
+        if let Some(run) = self.ready.pop_front()
+            && let Some(query) = self.queries.get_mut(&run)
         {
-            let Some(query) = self.queries.get_mut(&run) else { continue };
             query.awaits_turn = query.work(&mut budget, &mut self.ground, clock);
             if query.has_ended() {
                 self.queries.remove(&run);
             } else if query.awaits_turn {
                 self.ready.push_back(run);
+                return Turn::Busy;
             }
         }
-        !self.ready.is_empty()
+        if self.ready.is_empty() { Turn::Idle } else { Turn::Passed }
     }
 
     pub(crate) fn poll_effect(&mut self) -> Option<Effect> {

@@ -1,7 +1,7 @@
 //! Divides a batch among the partitions that its rows must go to.
 
-use pstm_graph::{IdKey, Layout, PartitionId, Value, hash};
-use pstm_plan::algebra::{Access, ElementKind, Step};
+use pstm_graph::{IdKey, Layout, PartitionId, Value, VertexHandle, hash};
+use pstm_plan::algebra::{Access, ElementKind, Slot, Step};
 use pstm_plan::program::{Action, Instruction, Route};
 
 use crate::batch::{Batch, Column, Mask};
@@ -39,10 +39,8 @@ pub(crate) fn route(batch: &mut Batch, instruction: &Instruction, places: Places
             let to = place(value);
             return all_to(batch, to);
         }
-        // Most routes find the rows where the last one left them.
-        Column::Vertices(cells) if cells.iter().fold(0, |strays, &cell| strays | layout.owner(cell) ^ here) == 0 => {
-            return Vec::new();
-        }
+        // Mostly the last route has left the rows where they belong, or an expansion has grouped them.
+        Column::Vertices(cells) if is_grouped(cells, layout) => return cut(batch, slot, places),
         Column::Vertices(cells) => cells.iter().map(|&cell| layout.owner(cell)).collect(),
         column => (0..batch.len()).map(|row| place(&column.get(row))).collect(),
     };
@@ -51,6 +49,27 @@ pub(crate) fn route(batch: &mut Batch, instruction: &Instruction, places: Places
         return if leaving.is_empty() { Vec::new() } else { vec![(1 - here, leaving)] };
     }
     scatter(batch, &owners, places)
+}
+
+fn is_grouped(vertices: &[VertexHandle], layout: Layout) -> bool {
+    let descends =
+        |(&left, &right): (&VertexHandle, &VertexHandle)| layout.owner(right).wrapping_sub(layout.owner(left));
+    vertices.iter().zip(vertices.iter().skip(1)).map(descends).fold(0, |signs, step| signs | step) >> 31 == 0
+}
+
+/// Routes a batch whose vertices in `slot` are in order of their owners.
+fn cut(batch: &mut Batch, slot: Slot, Places { layout, here, .. }: Places) -> Vec<(PartitionId, Batch)> {
+    let (mut pieces, mut own) = (Vec::new(), Batch::default());
+    while let Column::Vertices(cells) = batch.column(slot)
+        && let Some(owner) = cells.last().map(|&last| layout.owner(last))
+    {
+        match batch.split_at(cells.partition_point(|&cell| layout.owner(cell) < owner)) {
+            piece if owner == here => own = piece,
+            piece => pieces.push((owner, piece)),
+        }
+    }
+    *batch = own;
+    pieces
 }
 
 fn scatter(

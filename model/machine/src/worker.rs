@@ -38,9 +38,9 @@ struct Buffer {
 pub enum Turn {
     /// There is nothing to do until a message comes, and nothing is buffered. The worker may sleep.
     Idle,
-    /// The partition ran out of work, but others may have some.
+    /// The query ran out of work, but others may have some.
     Passed,
-    /// The partition ran out of budget.
+    /// The query ran out of budget.
     Busy,
 }
 
@@ -63,18 +63,21 @@ impl Worker {
     pub fn handle(&mut self, to: PartitionId, message: Message) {
         let at = (to / self.topology.workers()) as usize;
         self.partitions[at].handle(message);
-        self.wake(at);
+        if self.partitions[at].has_work() {
+            self.wake(at);
+        }
         self.collect(at);
     }
 
-    /// Gives the next partition its turn.
+    /// Gives the next query of the next partition its turn.
     pub fn work(&mut self, budget: Budget, clock: Clock<'_>) -> Turn {
         let mut turn = Turn::Passed;
         if let Some(at) = self.awake.pop_front() {
             self.is_awake[at] = false;
-            if self.partitions[at].work(budget, clock) {
+            let outcome = self.partitions[at].work(budget, clock);
+            if outcome != Turn::Idle {
                 self.wake(at);
-                turn = Turn::Busy;
+                turn = outcome;
             }
             self.collect(at);
         }
@@ -92,6 +95,11 @@ impl Worker {
     /// The next thing that the driver must do.
     pub fn poll_effect(&mut self) -> Option<Effect> {
         self.effects.pop_front()
+    }
+
+    /// Whether it may sleep without another turn.
+    pub fn is_idle(&self) -> bool {
+        self.awake.is_empty() && self.buffers.is_empty() && self.effects.is_empty()
     }
 
     /// Its partitions, for inspection.

@@ -113,17 +113,17 @@ impl Canceller {
 impl Results {
     pub(crate) fn submit(threads: Arc<Threads>, program: Arc<Program>, limits: Limits) -> Self {
         let (crew, inbox, mut held) = (&threads.crew, Arc::new(Inbox::default()), Held::new());
-        let (query, home) = crew.enrol(inbox.clone());
+        let (query, home) = crew.enrol(&program, inbox.clone());
         crew.post(home, Message::Submit { query, program, limits }, &mut held);
         let mut seat = crew.seat_of(home);
         for _ in 0..TURNS_AT_SUBMIT {
             let Some((last, busy)) = crew.take_turn(&mut held) else { break };
             seat = last;
-            if busy {
+            if busy || inbox.has_ended() {
                 break;
             }
         }
-        crew.offer_all(&mut held);
+        leave(crew, &inbox, &mut held);
         Self { threads, inbox, query, home, rows: Vec::new().into_iter(), seat, ended: false }
     }
 
@@ -142,12 +142,16 @@ impl Results {
             let Some((seat, _)) = crew.take_turn(&mut held) else { return };
             self.seat = seat;
         }
-        // What is left of a finished query is its clean-up, which is not worth waking a thread for.
-        for _ in 0..if self.inbox.has_ended() { held.len() } else { 0 } {
-            crew.take_turn(&mut held);
-        }
-        crew.offer_all(&mut held);
+        leave(crew, &self.inbox, &mut held);
     }
+}
+
+/// Gives up a client's seats. What is left of a finished query is its clean-up, which is not worth waking a thread for.
+fn leave(crew: &Crew, inbox: &Inbox, held: &mut Held) {
+    if inbox.has_ended() {
+        held.retain(|&seat| !crew.tidy(seat));
+    }
+    crew.offer_all(held);
 }
 
 impl Iterator for Results {

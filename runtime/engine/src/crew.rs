@@ -7,9 +7,10 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::time::Instant;
 
-use pstm_graph::PartitionId;
 use pstm_graph::store::Store;
+use pstm_graph::{IdKey, Layout, PartitionId};
 use pstm_machine::{Budget, Effect, Message, QueryError, QueryId, Topology, Tuning, Turn, Worker};
+use pstm_plan::Program;
 
 use crate::client::Inbox;
 use crate::mailbox::Mailbox;
@@ -71,11 +72,14 @@ impl Crew {
         }
     }
 
-    /// Names a new query, and chooses its home.
-    pub(crate) fn enrol(&self, inbox: Arc<Inbox>) -> (QueryId, PartitionId) {
-        let number = self.queries_started.fetch_add(1, Ordering::Relaxed);
-        lock(&self.clients).insert(QueryId(number), inbox);
-        (QueryId(number), self.home_of(QueryId(number)))
+    /// Chooses a new query's home, and gives it an id that names that home.
+    pub(crate) fn enrol(&self, program: &Program, inbox: Arc<Inbox>) -> (QueryId, PartitionId) {
+        let (number, partitions) = (self.queries_started.fetch_add(1, Ordering::Relaxed), self.topology.partitions);
+        let anchored = program.anchor().map(|id| Layout::new(partitions).place(IdKey::of(id)));
+        let home = anchored.unwrap_or((number % u64::from(partitions)) as PartitionId);
+        let query = QueryId(number * u64::from(partitions) + u64::from(home));
+        lock(&self.clients).insert(query, inbox);
+        (query, home)
     }
 
     fn home_of(&self, query: QueryId) -> PartitionId {
@@ -144,6 +148,15 @@ impl Crew {
             held.push_back(seat);
         }
         Some((seat, turn == Turn::Busy))
+    }
+
+    /// Reads a held seat's mail and vacates the seat, if that leaves nothing to do there. Returns whether it did.
+    pub(crate) fn tidy(&self, seat: usize) -> bool {
+        let Seat { mailbox, desk } = &self.seats[seat];
+        let Desk { worker, mail } = &mut *lock(desk);
+        let is_open = mailbox.collect(mail);
+        mail.drain(..).for_each(|(to, message)| worker.handle(to, message));
+        is_open && worker.is_idle() && mailbox.vacate()
     }
 
     fn work(&self, Desk { worker, mail }: &mut Desk, held: &mut Held) -> Turn {

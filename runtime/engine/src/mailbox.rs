@@ -1,6 +1,6 @@
 //! A seat's mailbox, which also says who may sit in the seat.
 //!
-//! Mail is never left with nobody to read it: whoever posts to an empty seat holds it, and must either work there or
+//! Mail is never left with nobody to read it: whoever posts to a seat that nobody holds takes it, and must either work there or
 //! offer it; a seat is vacated only with its mailbox empty; and an offer wakes the worker unless someone is watching.
 
 use crate::sync::{AtomicBool, Condvar, Mutex, Ordering, lock, spin_until, wait};
@@ -40,11 +40,8 @@ impl<T> Mailbox<T> {
     pub(crate) fn post(&self, item: T) -> bool {
         let mut state = lock(&self.state);
         state.mail.push(item);
-        let was_empty = state.seat == Seat::Empty;
-        if was_empty {
-            state.seat = Seat::Held;
-        }
-        was_empty
+        self.offered.store(false, Ordering::Relaxed);
+        std::mem::replace(&mut state.seat, Seat::Held) != Seat::Held
     }
 
     /// For the holder: swaps the mail into `mail`, which must be empty. Returns whether the mailbox is still open.

@@ -16,10 +16,15 @@ pub(crate) fn wait<'a, T>(condvar: &Condvar, guard: MutexGuard<'a, T>) -> MutexG
     condvar.wait(guard).unwrap_or_else(|poisoned| poisoned.into_inner())
 }
 
-/// Waits briefly for `done`. It yields, because the thread that it waits for may need this core.
+/// Waits briefly for `done`. Soon it yields, because the thread that it waits for may need this core; but not at once,
+/// because on a crowded machine that gives the core away for milliseconds.
 pub(crate) fn spin_until(done: impl Fn() -> bool) {
     let began = Instant::now();
-    while !done() && began.elapsed() < SPIN {
-        std::thread::yield_now();
+    while !done() {
+        match began.elapsed() {
+            waited if waited < SPIN / 2 => std::hint::spin_loop(),
+            waited if waited < SPIN => std::thread::yield_now(),
+            _ => return,
+        }
     }
 }

@@ -161,6 +161,18 @@ impl Column {
         Self::Values(values.extract_if(.., |_| chosen.next() == Some(&true)).collect())
     }
 
+    pub(super) fn split_at(&mut self, first: usize) -> Self {
+        macro_rules! split_at {
+            ($column:ident, $value:ident) => {
+                if let Self::$column(cells) = self {
+                    return Self::$column(cells.split_off(first));
+                }
+            };
+        }
+        typed_forms!(split_at);
+        if let Self::Values(values) = self { Self::Values(values.split_off(first)) } else { self.clone() }
+    }
+
     /// Adds the `other_len` rows of `other` to these `len`.
     pub(super) fn append(&mut self, len: usize, other: Self, other_len: usize) {
         if matches!((&*self, &other), (Self::Same(left), Self::Same(right)) if left.is_copy_of(right)) {

@@ -9,7 +9,7 @@ use pstm_graph::Value;
 use pstm_plan::algebra::{Slot, SlotSet};
 
 /// How many plain rows cost as much as one that holds strings, paths or collections.
-const BOXED_COST: usize = 16;
+const BOXED_COST: usize = 32;
 
 static MISSING: Column = Column::Same(Value::Missing);
 
@@ -154,6 +154,18 @@ impl Batch {
                     bulks: self.bulks.as_mut().map(|bulks| column::split(bulks, keep, *kept)),
                 }
             }
+        }
+    }
+
+    /// Takes out the rows from `first` on.
+    pub(crate) fn split_at(&mut self, first: usize) -> Self {
+        if first == 0 {
+            return std::mem::take(self);
+        }
+        Self {
+            len: std::mem::replace(&mut self.len, first) - first,
+            columns: self.columns.iter_mut().map(|(slot, column)| (*slot, column.split_at(first))).collect(),
+            bulks: self.bulks.as_mut().map(|bulks| bulks.split_off(first)),
         }
     }
 

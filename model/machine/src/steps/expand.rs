@@ -15,7 +15,9 @@ use crate::error::{Fallible, Fault};
 const LOOK_AHEAD: usize = 64;
 const HANDLES_PER_CACHE_LINE: usize = 16;
 /// The processor finds the rest of a longer run by itself.
-const PREFETCHED_LINES: usize = 8;
+const PREFETCHED_LINES: usize = 16;
+/// How many runs ahead of the copying their memory is asked for.
+const PREFETCHED_RUNS: usize = 8;
 
 /// The adjacencies that a hop follows, and whether each is outgoing.
 fn adjacencies<'a>(hop: &Hop, site: &Site<'a>) -> Vec<(&'a Adjacency, bool)> {
@@ -52,23 +54,22 @@ pub(super) fn expand(
     let (adjacencies, sources) = (adjacencies(hop, site), vertices(&input, hop.from)?);
     let inherited = |slot| slot != into && site.wanted.contains(slot);
     let (needs_parents, limit) = (input.varies(inherited), site.rows_like(&input));
-    let (mut neighbours, mut edges, mut parents) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut found, mut edges, mut parents) = (Vec::new(), Vec::new(), Vec::new());
     let (mut runs, mut room, mut visits) = (Vec::with_capacity(LOOK_AHEAD.min(sources.len())), limit, 0);
 
     // With very many labels, looking is work even when it finds nothing.
     while let Some(&(adjacency, outgoing)) = adjacencies.get(cursor.pass).filter(|_| room > 0 && visits < 16 * limit) {
-        let first = cursor.row;
-        let count = next_runs(adjacency, &sources, cursor, room, &mut runs, site);
-        (room, visits) = (room - count, visits + runs.len());
-        if needs_parents {
-            (first as u32..).zip(&runs).for_each(|(row, run)| parents.resize(parents.len() + run.len(), row));
-        }
+        let first = cursor.row as u32;
+        room -= next_runs(adjacency, &sources, cursor, room, &mut runs, site);
+        visits += runs.len();
+        let runs = (first..).zip(runs.drain(..)).filter(|(_, run)| !run.is_empty());
         if kind == ElementKind::Vertex {
-            copy_runs(&adjacency.neighbours, &runs, count, &mut neighbours);
+            found.extend(runs.map(|(row, run)| (row, &adjacency.neighbours[run.start as usize..run.end as usize])));
             continue;
         }
-        for (&near, run) in sources[first..].iter().zip(&runs) {
-            edges.extend(run.clone().map(|at| {
+        for (parent, run) in runs {
+            let near = sources[parent as usize];
+            edges.extend(run.map(|at| {
                 let (far, row) = (adjacency.neighbours[at as usize], adjacency.edge_row(at));
                 if outgoing {
                     EdgeHandle { source: near, target: far, row }
@@ -76,9 +77,15 @@ pub(super) fn expand(
                     EdgeHandle { source: far, target: near, row }
                 }
             }));
+            parents.resize(if needs_parents { edges.len() } else { 0 }, parent);
         }
     }
-    let column = if kind == ElementKind::Vertex { Column::Vertices(neighbours) } else { Column::Edges(edges) };
+    let column = match kind {
+        ElementKind::Vertex => {
+            Column::Vertices(copy_runs(found, limit - room, needs_parents.then_some(&mut parents), site))
+        }
+        ElementKind::Edge => Column::Edges(edges),
+    };
     let batch = if needs_parents { input.gather(&parents, inherited) } else { input.repeat(limit - room, inherited) };
     Ok(Output { batch: batch.with(into, column), unfinished: (cursor.pass < adjacencies.len()).then_some(input) })
 }
@@ -114,15 +121,39 @@ fn next_runs(
     count
 }
 
-fn copy_runs(all: &[VertexHandle], runs: &[Range<u32>], count: usize, copied: &mut Vec<VertexHandle>) {
-    let slices = runs.iter().map(|run| &all[run.start as usize..run.end as usize]);
-    // Asking for every run first starts all their cache misses at once. Copying would wait for one after the other.
-    for slice in slices.clone() {
-        let (start, lines) = (slice.as_ptr(), slice.len().div_ceil(HANDLES_PER_CACHE_LINE));
-        (0..=lines.min(PREFETCHED_LINES)).for_each(|line| prefetch(start.wrapping_add(line * HANDLES_PER_CACHE_LINE)));
+/// Copies the `count` neighbours of `runs`, and notes the input row of each if there are `parents` to note it in.
+///
+/// A run is sorted by owner. If runs are long, each partition's part of all of them is copied in turn, so that routing
+/// has only to cut the batch.
+fn copy_runs(
+    mut runs: Vec<(u32, &[VertexHandle])>,
+    count: usize,
+    mut parents: Option<&mut Vec<u32>>,
+    site: &Site<'_>,
+) -> Vec<VertexHandle> {
+    let (mut copied, layout) = (Vec::with_capacity(count), site.layout);
+    let passes = if count >= 2 * layout.partitions() as usize * runs.len() { layout.partitions() } else { 1 };
+    parents.iter_mut().for_each(|parents| parents.reserve(count));
+    runs.iter().take(PREFETCHED_RUNS).for_each(|(_, run)| prefetch_run(run));
+    for owner in 0..passes {
+        for at in 0..runs.len() {
+            runs.get(at + PREFETCHED_RUNS).filter(|_| owner == 0).inspect(|(_, run)| prefetch_run(run));
+            let (row, run) = &mut runs[at];
+            let end =
+                if owner + 1 == passes { run.len() } else { run.partition_point(|&far| layout.owner(far) == owner) };
+            copied.extend_from_slice(&run[..end]);
+            *run = &run[end..];
+            parents.iter_mut().for_each(|parents| parents.resize(copied.len(), *row));
+        }
     }
-    copied.reserve(count);
-    slices.for_each(|slice| copied.extend_from_slice(slice));
+    copied
+}
+
+#[inline]
+fn prefetch_run(run: &[VertexHandle]) {
+    for line in 0..(run.len() / HANDLES_PER_CACHE_LINE + 2).min(PREFETCHED_LINES) {
+        prefetch(run.as_ptr().wrapping_add((line * HANDLES_PER_CACHE_LINE).min(run.len() - 1)));
+    }
 }
 
 #[cfg_attr(target_arch = "x86_64", expect(unsafe_code, reason = "expanding is a third faster than with plain loads"))]

@@ -4,10 +4,11 @@ mod assemble;
 mod describe;
 mod sinks;
 
+use pstm_graph::Value;
 use pstm_lang::Span;
 
 use crate::Strategies;
-use crate::algebra::{Expr, JoinKind, Outcome, Report, Slot, SlotSet, Step};
+use crate::algebra::{Access, Expr, JoinKind, Outcome, Report, Slot, SlotSet, Step};
 
 /// The position of an instruction. Of two barriers that hold rows, the one at the lower address lets go first.
 pub type Address = u32;
@@ -130,6 +131,21 @@ pub struct JoinSide {
     pub kind: JoinKind,
     /// The slots that a joined row takes from the right.
     pub exports: SlotSet,
+}
+
+impl Program {
+    /// The id of a vertex at which it starts. Its partition is the best home for the query.
+    pub fn anchor(&self) -> Option<&Value> {
+        let mut steps =
+            self.instructions[self.entry as usize..].iter().map_while(|instruction| match &instruction.action {
+                Action::Step(step, _) => Some(step),
+                _ => None,
+            });
+        match steps.find(|step| matches!(step, Step::Scan { .. }))? {
+            Step::Scan { access: Access::Ids(ids), .. } => ids.first(),
+            _ => None,
+        }
+    }
 }
 
 impl std::ops::Index<Address> for Program {
