@@ -41,6 +41,17 @@ impl FaultKind {
     pub fn can_interrupt(self) -> bool {
         !matches!(self, Self::Stall(_) | Self::Slow(..))
     }
+
+    /// Whether a cluster has the workers and nodes that it names.
+    pub fn fits(self, topology: Topology) -> bool {
+        match self {
+            Self::Stall(worker) | Self::Slow(worker, _) => worker < topology.workers(),
+            Self::Delay(from, to, _) | Self::Clog(from, to) | Self::OneWay(from, to) | Self::Break(from, to, _) => {
+                from.max(to) < topology.nodes
+            }
+            Self::Crash(node, _) => node < topology.nodes,
+        }
+    }
 }
 
 impl Fault {

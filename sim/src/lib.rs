@@ -26,6 +26,7 @@ pub type Ticks = u64;
 /// What a tick stands for, where the machine needs a duration.
 pub const TICK: std::time::Duration = std::time::Duration::from_micros(10);
 
-fn duration(ticks: Ticks) -> std::time::Duration {
+/// The time that some ticks stand for.
+pub fn duration(ticks: Ticks) -> std::time::Duration {
     std::time::Duration::from_nanos(ticks * TICK.as_nanos() as u64)
 }

@@ -6,7 +6,9 @@ use std::hash::{Hash, Hasher};
 use pstm_graph::PartitionId;
 use pstm_graph::hash::StableHasher;
 use pstm_graph::store::Store;
-use pstm_machine::{Alarm, Budget, Effect, Message, Node, NodeId, NodeInput, QueryId, Turn, Worker, WorkerId};
+use pstm_machine::{
+    Alarm, Budget, Effect, Message, Node, NodeId, NodeInput, Partition, QueryId, Turn, Worker, WorkerId,
+};
 
 use crate::clients::Caller;
 use crate::lanes::{Actor, Lane, Lanes, Parcel};
@@ -317,6 +319,12 @@ impl Simulation {
     /// The workers, by id.
     pub fn workers(&self) -> &[Worker] {
         &self.workers
+    }
+
+    /// One partition.
+    pub fn partition(&self, id: PartitionId) -> &Partition {
+        let topology = self.setup.topology;
+        &self.workers[topology.worker_of(id) as usize].partitions()[(id / topology.workers()) as usize]
     }
 
     /// The choices made so far.

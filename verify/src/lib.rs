@@ -1,12 +1,19 @@
-//! Internal to pstm: the reference interpreter, case generators and answer checks.
+//! Internal to pstm: the reference interpreter, case generators, invariants and sweeps.
 //!
 //! [`generate`] draws a [`Dataset`] and a query, [`reference`] works out every answer that Gremlin allows, and
-//! [`Expected::check`] says whether the machine gave one of them.
+//! [`Expected::check`] says whether the machine gave one of them. [`sweep`] does all that in a simulated cluster with
+//! faults, checking invariants at every step, and [`trace`] draws such a run.
 
+mod coverage;
 mod dataset;
 mod expected;
 pub mod generate;
+mod invariants;
 pub mod reference;
+pub mod sweep;
+pub mod trace;
 
+pub use coverage::Coverage;
 pub use dataset::{Dataset, EdgeData, PropertyData, VertexData};
 pub use expected::Expected;
+pub use invariants::Violation;

@@ -7,6 +7,7 @@ mod chain;
 mod filters;
 mod graph;
 mod nested;
+mod protocol;
 mod shapes;
 mod steps;
 mod tape;
@@ -35,4 +36,9 @@ pub fn query(tape: &mut Tape, dataset: &Dataset) -> String {
     }
     generator.finish(&mut chain);
     format!("g.{}{}", if has_sack { "withSack(1)." } else { "" }, chain.steps.join("."))
+}
+
+/// As [`query`], but one of the k-hop loops, joins, nested scopes and streams in which a protocol's faults show soonest.
+pub fn protocol_query(tape: &mut Tape, dataset: &Dataset) -> String {
+    format!("g.{}", Generator::new(tape, dataset, false).protocol_query().steps.join("."))
 }

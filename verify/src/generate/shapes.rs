@@ -47,7 +47,7 @@ impl Generator<'_> {
     }
 
     /// Two to four hops, written out.
-    fn walk(&mut self, chain: &mut Chain) {
+    pub(super) fn walk(&mut self, chain: &mut Chain) {
         self.hop(chain);
         for _ in 0..=self.tape.weighted(&[4, 3, 1]) {
             match self.tape.weighted(&[8, 2, 1]) {
@@ -60,7 +60,7 @@ impl Generator<'_> {
     }
 
     /// The k-hop loop.
-    fn neighbourhood(&mut self, chain: &mut Chain) {
+    pub(super) fn neighbourhood(&mut self, chain: &mut Chain) {
         let start = self.tape.one_in(2).then(|| self.label(chain));
         let mut body = Self::loop_body(chain, "");
         self.hop(&mut body);

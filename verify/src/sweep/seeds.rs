@@ -1,0 +1,117 @@
+//! Many seeds on many threads. Outcomes are counted in order of seed, so the threads change nothing but the speed.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Mutex;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use pstm_graph::hash;
+
+use super::{Case, Outcome, panics};
+use crate::invariants::NO_PANIC;
+use crate::{Coverage, Violation};
+
+/// That of a main thread, so that a seed that passes alone passes in a sweep.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Which seeds to run, and when to stop.
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    /// The seeds.
+    pub seeds: Range<u64>,
+    /// How many run at once.
+    pub threads: usize,
+    /// No seed is started after this long.
+    pub time_limit: Option<Duration>,
+    /// Whether to end with the lowest seed that fails.
+    pub stop_at_first: bool,
+}
+
+/// What a sweep found.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Summary {
+    /// How many seeds ran, from the first on.
+    pub seeds: u64,
+    /// Those that failed, lowest first.
+    pub failures: Vec<(u64, Violation)>,
+    /// A hash of every event of every run.
+    pub digest: u64,
+    /// The rare paths that the runs that passed took.
+    pub coverage: Coverage,
+    /// How many steps the runs took.
+    pub steps: u64,
+    /// How many queries the runs that passed had.
+    pub queries: u64,
+    /// How many of them returned something.
+    pub returned_something: u64,
+    /// For how many of them the reference could check more than the answer's form.
+    pub determined: u64,
+}
+
+impl Summary {
+    fn add(&mut self, seed: u64, outcome: Outcome) {
+        self.seeds += 1;
+        self.failures.extend(outcome.violation.map(|violation| (seed, violation)));
+        self.digest = hash::mix(self.digest, outcome.digest);
+        self.coverage.count(outcome.marks);
+        self.steps += outcome.steps;
+        self.queries += outcome.queries;
+        self.returned_something += outcome.returned_something;
+        self.determined += outcome.determined;
+    }
+}
+
+struct Progress {
+    unstarted: Range<u64>,
+    /// Outcomes that wait for those of lower seeds.
+    early: BTreeMap<u64, Outcome>,
+    summary: Summary,
+}
+
+impl Sweep {
+    /// All of `seeds`, on every core.
+    pub fn of(seeds: Range<u64>) -> Self {
+        let threads = thread::available_parallelism().map_or(1, usize::from);
+        Self { seeds, threads, time_limit: None, stop_at_first: false }
+    }
+
+    /// Runs it.
+    pub fn run(&self) -> Summary {
+        let progress = Progress { unstarted: self.seeds.clone(), early: BTreeMap::new(), summary: Summary::default() };
+        let (progress, began) = (Mutex::new(progress), Instant::now());
+        thread::scope(|scope| {
+            for _ in 0..self.threads {
+                let thread = thread::Builder::new().stack_size(STACK_BYTES);
+                thread.spawn_scoped(scope, || self.work(&progress, began)).expect("a thread can be started");
+            }
+        });
+        progress.into_inner().expect("runs catch their panics").summary
+    }
+
+    fn work(&self, progress: &Mutex<Progress>, began: Instant) {
+        let lock = || progress.lock().expect("runs catch their panics");
+        let next_seed = || lock().unstarted.next();
+        while self.time_limit.is_none_or(|limit| began.elapsed() < limit)
+            && let Some(seed) = next_seed()
+        {
+            let outcome = tracing::debug_span!("run", seed).in_scope(|| run_seed(seed));
+            let Progress { unstarted, early, summary } = &mut *lock();
+            if self.stop_at_first && outcome.violation.is_some() {
+                *unstarted = 0..0;
+            }
+            early.insert(seed, outcome);
+            while (summary.failures.is_empty() || !self.stop_at_first)
+                && let Some((seed, outcome)) = early.remove_entry(&(self.seeds.start + summary.seeds))
+            {
+                summary.add(seed, outcome);
+            }
+        }
+    }
+}
+
+fn run_seed(seed: u64) -> Outcome {
+    let panicked =
+        |detail| Outcome { violation: Some(Violation { invariant: NO_PANIC, detail }), ..Outcome::default() };
+    panics::catch(|| Case::draw(seed)).map_or_else(panicked, |case| Outcome { choices: Vec::new(), ..case.run() })
+}
