@@ -19,6 +19,9 @@ const REGRESSIONS: &[(&str, &str)] = &[
     ("an early exit waits for later rounds", "g.V().repeat(out().groupCount('s')).times(3).emit().select('s')"),
     ("a round does not see its own writes", "g.V().repeat(both().where(without('s')).aggregate('s')).emit()"),
     ("a side-effect group keeps its members' paths", "g.V().group('s').by().by(count(local).path()).cap('s')"),
+    ("an object has each label once", "g.V().repeat(__.as('a')).times(2).select(mixed,'a')"),
+    ("a loop's body may do nothing", "g.V().repeat(identity()).times(2).emit().dedup()"),
+    ("an object labelled twice counts once", "g.V().until(loops().is(2)).repeat(__.as('a')).select(mixed,'a')"),
 ];
 
 #[test]

@@ -43,6 +43,12 @@ impl Value {
         if self.is_number() && other.is_number() {
             return self.compare_numbers(other).unwrap_or_else(|| self.is_nan().cmp(&other.is_nan()));
         }
+        // Tokens are keys of the same maps as strings, and sort among them.
+        match (self, other) {
+            (Self::Token(left), Self::Text(right)) => return left.name().cmp(right).then(Ordering::Greater),
+            (Self::Text(left), Self::Token(right)) => return (**left).cmp(right.name()).then(Ordering::Less),
+            _ => {}
+        }
         self.compare_alike(other, |left, right| Some(left.order(right)))
             .unwrap_or_else(|| self.type_rank().cmp(&other.type_rank()))
     }
@@ -55,7 +61,7 @@ impl Value {
             (Self::Bool(left), Self::Bool(right)) => Some(left.cmp(right)),
             (Self::Uuid(left), Self::Uuid(right)) => Some(left.cmp(right)),
             (Self::DateTime(left), Self::DateTime(right)) => Some(left.epoch_nanos().cmp(&right.epoch_nanos())),
-            (Self::Token(left), Self::Token(right)) => Some(left.cmp(right)),
+            (Self::Token(left), Self::Token(right)) => Some(left.name().cmp(right.name())),
             (Self::Vertex(left), Self::Vertex(right)) => Some(left.cmp(right)),
             (Self::Edge(left), Self::Edge(right)) => Some(left.cmp(right)),
             (Self::List(left), Self::List(right)) | (Self::Entry(left), Self::Entry(right)) => {
@@ -79,7 +85,7 @@ impl Value {
             Self::Byte(_) | Self::Short(_) | Self::Int(_) | Self::Long(_) | Self::BigInt(_) => 3,
             Self::Float(_) | Self::Double(_) | Self::Decimal(_) => 3,
             Self::DateTime(_) => 4,
-            Self::Text(_) => 5,
+            Self::Text(_) | Self::Token(_) => 5,
             Self::Uuid(_) => 6,
             Self::Vertex(_) => 7,
             Self::Element(element) if element.ends.is_none() => 8,
@@ -92,7 +98,6 @@ impl Value {
             Self::List(_) => 15,
             Self::Map(_) => 16,
             Self::Entry(_) => 17,
-            Self::Token(_) => 18,
         }
     }
 }

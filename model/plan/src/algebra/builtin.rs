@@ -18,14 +18,14 @@ pub enum Builtin {
     Attached,
     /// Whether the argument is a list, set or path.
     IsCollection,
-    /// One more than an integer.
+    /// One more than an integer. Missing counts as zero.
     Increment,
     /// The remainder of an integer.
     Modulo(i64),
     /// A list of the arguments.
     List,
-    /// The first argument, a list or missing, followed by the second.
-    Append,
+    /// The first argument, a list or missing, followed by the second if the third is true.
+    AppendIf,
     /// The arguments, with lists among them spliced in, as one list that sorts as they do.
     Rank,
     /// A member of a list or entry, by position.
@@ -85,10 +85,12 @@ impl Builtin {
             (Self::Attached, _) => Value::Bool(first.first_handle().is_some()),
             (Self::IsCollection, _) => Value::Bool(matches!(first, Value::List(_) | Value::Set(_) | Value::Path(_))),
             (Self::Increment, Value::Int(count)) => Value::Int(count.checked_add(1).ok_or("too many rounds")?),
+            (Self::Increment, Value::Missing) => Value::Int(1),
             (Self::Modulo(divisor), Value::Long(number)) => Value::Long(number % divisor),
             (Self::Increment | Self::Modulo(_), _) => return Err(expected("an integer")),
             (Self::List, _) => Value::list(arguments.to_vec()),
-            (Self::Append, _) => Value::list(items(first).iter().chain(&arguments[1..]).cloned().collect()),
+            (Self::AppendIf, _) if arguments[2] != Value::Bool(true) => first.clone(),
+            (Self::AppendIf, _) => Value::list(items(first).iter().chain([&arguments[1]]).cloned().collect()),
             (Self::Rank, _) => Value::list(arguments.iter().flat_map(spliced).cloned().collect()),
             (Self::Member(at), _) => items(first).get(*at).cloned().unwrap_or_default(),
             (Self::Unwrap, _) => if let [only] = items(first) { only } else { first }.clone(),

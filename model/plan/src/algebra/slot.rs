@@ -21,12 +21,14 @@ impl Slot {
     pub const RANK: Self = Self(4);
     /// The value under test in a [`super::Step::Has`].
     pub const SUBJECT: Self = Self(5);
-    pub(super) const FIRST_FREE: u32 = 6;
+    /// How many times the traverser has moved.
+    pub const MOVES: Self = Self(6);
+    pub(super) const FIRST_FREE: u32 = 7;
 }
 
 impl fmt::Display for Slot {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match ["it", "path", "sack", "from", "rank", "_"].get(self.0 as usize) {
+        match ["it", "path", "sack", "from", "rank", "_", "moves"].get(self.0 as usize) {
             Some(name) => out.write_str(name),
             None => write!(out, "s{}", self.0),
         }

@@ -162,6 +162,9 @@ impl<'a> Lowering<'a> {
     /// Notes that the traverser has just moved.
     fn arrive(&mut self, shape: Shape) {
         (self.frame.shape, self.frame.started) = (shape, true);
+        if self.survey.reads_label_histories {
+            self.assign(Slot::MOVES, Expr::call(Builtin::Increment, [Slot::MOVES.into()]));
+        }
         if self.frame.tracks_path {
             self.assign(Slot::PATH, Expr::call(Builtin::PathExtend, [Slot::PATH.into(), Expr::CURRENT]));
         }

@@ -28,6 +28,8 @@ pub(super) struct Label {
     pub slot: Slot,
     /// A list of all its values.
     pub history: Slot,
+    /// The traverser's count of moves when it was last set. An object that is labelled twice counts once.
+    pub set_at: Slot,
     /// `None` until a step that sets it has been lowered.
     pub shape: Option<Shape>,
 }
@@ -101,9 +103,9 @@ impl<'a> Survey<'a> {
     /// Returns how many labels there now are.
     fn add_label(&mut self, name: &Text, slots: &mut Slots) -> usize {
         if self.label(name).is_none() {
-            let (slot, history) = (slots.fresh(), slots.fresh());
+            let (slot, history, set_at) = (slots.fresh(), slots.fresh(), slots.fresh());
             slots.histories.insert(history);
-            self.labels.push(Label { name: name.clone(), slot, history, shape: None });
+            self.labels.push(Label { name: name.clone(), slot, history, set_at, shape: None });
         }
         self.labels.len()
     }

@@ -36,6 +36,6 @@ pub(super) fn multiplies(node: &Node) -> bool {
 /// Puts `step` where each round's work starts, after the rows that leave at once have left.
 pub(super) fn start_rounds_with(repeat: &mut Loop, step: Step) {
     let at = repeat.body.iter().take_while(|node| matches!(node.op, Op::Exit { .. })).count();
-    let span = repeat.body[at].span;
+    let span = repeat.body.first().map(|first| first.span).unwrap_or_default();
     repeat.body.insert(at, Node::new(Op::Step(step), span));
 }

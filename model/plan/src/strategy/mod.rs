@@ -114,19 +114,20 @@ pub(crate) fn optimise(plan: &mut Plan, statistics: &Statistics, enabled: Strate
     let nested_side_effects = plan.chain.iter().any(has_nested_side_effect);
     let mut context = Context { statistics, slots: &mut plan.slots, at_root: true, nested_side_effects };
     let mut applied = Strategies::NONE;
-    analyse(&mut plan.chain);
+    remove_dead_work(&mut plan.chain);
+    let mut knows_distinctness = false;
     for strategy in enabled.iter() {
+        if !knows_distinctness && matches!(strategy, Strategy::DistanceMemo | Strategy::DedupBetweenHops) {
+            find_distinctness(&mut plan.chain);
+            knows_distinctness = true;
+        }
         if inside_out(&mut plan.chain, strategy.definition().1, &mut context, true) {
             applied = applied.with(strategy);
-            analyse(&mut plan.chain);
+            remove_dead_work(&mut plan.chain);
+            knows_distinctness = false;
         }
     }
     applied
-}
-
-fn analyse(chain: &mut Chain) {
-    remove_dead_work(chain);
-    find_distinctness(chain);
 }
 
 fn inside_out(chain: &mut Chain, rule: Rule, context: &mut Context<'_>, at_root: bool) -> bool {

@@ -159,7 +159,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn forget_traverser(&mut self) {
-        let labels = self.survey.labels.iter().flat_map(|label| [label.slot, label.history]);
+        let labels = self.survey.labels.iter().flat_map(|label| [label.slot, label.history, label.set_at]);
         let forgotten: Vec<Slot> = labels.chain(self.frame.tracks_path.then_some(Slot::PATH)).collect();
         forgotten.into_iter().for_each(|slot| self.assign(slot, Value::Missing));
         self.reset_sack();

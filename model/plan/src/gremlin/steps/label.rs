@@ -27,10 +27,12 @@ impl<'a> Lowering<'a> {
     pub(super) fn set_label(&mut self, name: &str) {
         let Some(label) = self.survey.labels.iter_mut().find(|label| *label.name == *name) else { return };
         label.shape = Some(label.shape.map_or(self.frame.shape, |shape| shape.or(self.frame.shape)));
-        let (slot, history) = (label.slot, label.history);
+        let (slot, history, set_at) = (label.slot, label.history, label.set_at);
         self.assign(slot, Slot::CURRENT);
         if self.survey.reads_label_histories {
-            self.assign(history, Expr::call(Builtin::Append, [history.into(), Expr::CURRENT]));
+            let has_moved = Expr::compare(Comparison::Equal, set_at, Slot::MOVES).negated();
+            self.assign(history, Expr::call(Builtin::AppendIf, [history.into(), Expr::CURRENT, has_moved]));
+            self.assign(set_at, Slot::MOVES);
         }
     }
 

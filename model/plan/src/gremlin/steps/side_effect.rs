@@ -73,9 +73,11 @@ impl<'a> Lowering<'a> {
 
     /// What a side-effect group must keep of a traverser until its value is made.
     fn recorded_slots(&self, value: &GroupValue<'a>) -> Vec<Slot> {
-        let labels = self.survey.labels.iter().flat_map(|label| [label.slot, label.history]);
-        let locals =
-            [Slot::PATH, Slot::SACK, Slot::CAME_FROM].into_iter().chain(labels).filter(|_| value.reads_locals());
+        let labels = self.survey.labels.iter().flat_map(|label| [label.slot, label.history, label.set_at]);
+        let locals = [Slot::PATH, Slot::SACK, Slot::CAME_FROM, Slot::MOVES]
+            .into_iter()
+            .chain(labels)
+            .filter(|_| value.reads_locals());
         [Slot::CURRENT].into_iter().chain(locals).collect()
     }
 
