@@ -98,6 +98,9 @@ impl Evaluator {
             } else {
                 operands.clear();
                 operands.extend(arguments.iter().map(|argument| argument.value(row)));
+                if matches!(builtin, Builtin::Function(_)) {
+                    self.afford(operands.iter().map(Value::bytes).fold(0, usize::saturating_add))?;
+                }
                 builtin.apply(&operands)?
             };
             self.admit(&result)?;

@@ -40,7 +40,7 @@ impl Default for Tuning {
     fn default() -> Self {
         Self {
             batch_rows: 4096,
-            credit_rows: 8 * 4096,
+            credit_rows: 32 * 4096,
             open_scopes: 4,
             merge_rows: 1 << 20,
             buffer_bytes: 8 << 10,

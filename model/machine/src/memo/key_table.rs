@@ -31,6 +31,13 @@ pub(crate) enum Groups {
 }
 
 impl Groups {
+    pub(crate) fn spelled_out(self, len: usize) -> Vec<u32> {
+        match self {
+            Self::Same(group) => vec![group; len],
+            Self::Each(groups) => groups,
+        }
+    }
+
     #[inline]
     pub(crate) fn of(&self, row: usize) -> usize {
         match self {

@@ -18,26 +18,29 @@ impl Satisfied {
         self.0.iter().find(|(address, _)| *address == limit).map(|(_, bits)| &bits[..])
     }
 
-    /// Sets some bits of one word, and says whether any was clear.
-    fn set(&mut self, limit: Address, word: usize, bits: u64) -> bool {
+    /// A limit's bits, at least `words` words of them.
+    fn grown(&mut self, limit: Address, words: usize) -> &mut [u64] {
         let at = self.0.iter().position(|(address, _)| *address == limit).unwrap_or_else(|| {
             self.0.push((limit, Vec::new()));
             self.0.len() - 1
         });
-        let words = &mut self.0[at].1;
-        words.resize(words.len().max(word + 1), 0);
-        let new = bits & !words[word] != 0;
-        words[word] |= bits;
-        new
+        let bits = &mut self.0[at].1;
+        bits.resize(bits.len().max(words), 0);
+        bits
     }
+}
+
+/// Sets `bits` in `word`, and says whether any was clear.
+fn set(word: &mut u64, bits: u64) -> bool {
+    bits & !std::mem::replace(word, *word | bits) != 0
 }
 
 impl Share {
     /// Notes that a limit has been reached for these parents.
     pub(super) fn satisfy(&mut self, limit: Address, parents: &[u32]) {
-        for &parent in parents {
-            self.has_news |= self.satisfied.set(limit, parent as usize / 64, 1 << (parent % 64));
-        }
+        let Some(&last) = parents.iter().max() else { return };
+        let words = self.satisfied.grown(limit, last as usize / 64 + 1);
+        parents.iter().for_each(|&parent| self.has_news |= set(&mut words[parent as usize / 64], 1 << (parent % 64)));
     }
 }
 
@@ -45,10 +48,8 @@ impl Query {
     pub(super) fn learn_satisfied(&mut self, scope: ScopeId, news: &Satisfied) {
         let Some(share) = self.shares.get_mut(&scope) else { return };
         for (limit, words) in &news.0 {
-            words
-                .iter()
-                .enumerate()
-                .for_each(|(word, &bits)| share.has_news |= share.satisfied.set(*limit, word, bits));
+            let known = share.satisfied.grown(*limit, words.len());
+            known.iter_mut().zip(words).for_each(|(word, &bits)| share.has_news |= set(word, bits));
         }
     }
 
@@ -81,6 +82,12 @@ impl Query {
                 ),
             }
         };
-        instruction.sinks.iter().map(wanted_by).fold(Mask::All, Mask::and)
+        // A limit drops its own surplus rows as quickly as this would.
+        instruction
+            .sinks
+            .iter()
+            .filter(|sink| sink.address != instruction.memo)
+            .map(wanted_by)
+            .fold(Mask::All, Mask::and)
     }
 }

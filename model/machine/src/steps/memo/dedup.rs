@@ -13,7 +13,7 @@ use crate::memo::{ByVertex, Found, Universe, VertexBits, VertexSet, Weigh};
 use crate::steps::Site;
 
 /// Rows are held back after one has come for this many of the partition's vertices.
-const PATIENT_FROM: usize = 64;
+const PATIENT_FROM: usize = 24;
 
 #[derive(Default)]
 pub(crate) struct Dedup {

@@ -2,7 +2,7 @@
 
 use pstm_plan::algebra::{Slot, Window};
 
-use crate::batch::Batch;
+use crate::batch::{Batch, Column, Mask};
 use crate::memo::{KeyTable, Weigh};
 
 #[derive(Default)]
@@ -10,7 +10,7 @@ pub(crate) struct Limit {
     groups: KeyTable,
     /// How many traversers of each group have come.
     seen: Vec<u64>,
-    /// The first key of each group whose window has just been filled.
+    /// The groups whose window the last batch has filled.
     pub(super) satisfied: Vec<u32>,
 }
 
@@ -25,20 +25,45 @@ pub(in crate::steps) fn overlap(window: Window, before: u64, bulk: u64) -> u64 {
 }
 
 impl Limit {
-    pub(super) fn filter(&mut self, group: &[Slot], window: Window, batch: &mut Batch) {
-        let key = batch.columns(group);
-        let groups = self.groups.groups(&key, batch.len());
-        self.seen.resize(self.groups.len(), 0);
-        let pass = |row| {
-            let (seen, bulk) = (&mut self.seen[groups.of(row)], batch.bulk(row));
-            let before = std::mem::replace(seen, seen.saturating_add(bulk));
-            if before < window.high.max(1) && *seen >= window.high {
-                self.satisfied.push(key.first().and_then(|first| first.get(row).as_integer()).unwrap_or(0) as u32);
+    /// `parent` is the slot that numbers the parents, inside a nested traversal.
+    pub(super) fn filter(&mut self, group: &[Slot], parent: Option<Slot>, window: Window, batch: &mut Batch) {
+        // Parents are numbered from zero already.
+        let groups = match (group == parent.as_slice(), batch.columns(group).as_slice()) {
+            (true, [Column::Ints(parents)]) => parents.iter().map(|&parent| parent as u32).collect(),
+            (true, [parents]) => {
+                (0..batch.len()).map(|row| parents.get(row).as_integer().unwrap_or(0) as u32).collect()
             }
-            overlap(window, before, bulk)
+            (_, key) => self.groups.groups(key, batch.len()).spelled_out(batch.len()),
         };
-        let bulks = (0..batch.len()).map(pass).collect();
-        batch.set_bulks(bulks);
+        let known = groups.iter().max().map_or(0, |&last| last as usize + 1);
+        self.seen.resize(self.seen.len().max(known), 0);
+
+        // Written without branches: whether a row is its group's first is as good as random.
+        let (mut filled, mut count) = (vec![0; groups.len() + 1], 0);
+        let mut arrive = |group: u32, bulk: u64| {
+            let seen = &mut self.seen[group as usize];
+            let before = std::mem::replace(seen, seen.saturating_add(bulk));
+            filled[count] = group;
+            count += usize::from((before < window.high.max(1)) & (*seen >= window.high));
+            before
+        };
+        match &batch.bulks {
+            None => {
+                let places = groups.iter().map(|&group| arrive(group, 1));
+                batch.retain(&Mask::of(places.map(|place| (window.low <= place) & (place < window.high))));
+            }
+            Some(bulks) => {
+                batch.set_bulks(
+                    groups
+                        .iter()
+                        .zip(bulks)
+                        .map(|(&group, &bulk)| overlap(window, arrive(group, bulk), bulk))
+                        .collect(),
+                );
+            }
+        }
+        filled.truncate(count);
+        self.satisfied = filled;
     }
 }
 

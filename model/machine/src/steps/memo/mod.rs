@@ -96,7 +96,9 @@ impl Memo {
         match (self, step) {
             (Self::Dedup(memo), Step::Dedup { keys }) => memo.filter(keys, instruction, &mut batch, site),
             (Self::Distance(memo), Step::Shortest { keys, depth }) => memo.filter(keys, *depth, &mut batch, site),
-            (Self::Limit(memo), Step::Limit { group, window }) => memo.filter(group, *window, &mut batch),
+            (Self::Limit(memo), Step::Limit { group, window }) => {
+                memo.filter(group, instruction.parent, *window, &mut batch)
+            }
             (Self::Gate(memo), Step::Gate) => memo.hold(std::mem::take(&mut batch), site),
             (Self::Merge(memo), Step::Merge { strict }) => {
                 batch = memo.hold(&instruction.carries, *strict, batch, site)
