@@ -7,6 +7,7 @@
 mod clients;
 mod event;
 mod fault;
+mod injection;
 mod lanes;
 mod network;
 mod schedule;

@@ -14,7 +14,7 @@ use crate::clients::Caller;
 use crate::lanes::{Actor, Lane, Lanes, Parcel};
 use crate::network::Network;
 use crate::setup::HEARTBEAT;
-use crate::{Answer, Client, Dice, Event, Fault, FaultKind, Request, Schedule, Setup, TICK, Ticks, duration};
+use crate::{Answer, Client, Dice, Event, Fault, Request, Schedule, Setup, TICK, Ticks, duration};
 
 const BUDGETS: [usize; 4] = [50_000, 2000, 200, 1];
 
@@ -23,9 +23,9 @@ pub struct Simulation {
     pub(crate) setup: Setup,
     schedule: Schedule,
     pub(crate) now: Ticks,
-    workers: Vec<Worker>,
+    pub(crate) workers: Vec<Worker>,
     /// The workers that have not said that they are idle, and when each can next work.
-    awake: BTreeMap<WorkerId, Ticks>,
+    pub(crate) awake: BTreeMap<WorkerId, Ticks>,
     /// `None` while crashed.
     pub(crate) nodes: Vec<Option<Node>>,
     pub(crate) network: Network,
@@ -51,7 +51,7 @@ pub(crate) enum Due {
 }
 
 #[derive(Clone, Copy)]
-enum Move {
+pub(crate) enum Move {
     Deliver(Lane),
     Work(WorkerId),
 }
@@ -163,18 +163,9 @@ impl Simulation {
 
     /// What no fault prevents, and when each can happen.
     fn moves(&self) -> Vec<(Move, Ticks)> {
-        let stops = |kind: FaultKind, next: Move| match (kind, next) {
-            (FaultKind::Stall(stalled), Move::Work(worker) | Move::Deliver((Actor::Worker(worker), _))) => {
-                stalled == worker
-            }
-            (FaultKind::Clog(from, to) | FaultKind::OneWay(from, to), Move::Deliver(lane)) => {
-                lane == (Actor::Node(to), Actor::Node(from))
-            }
-            _ => false,
-        };
         let deliveries = self.lanes.heads().map(|(lane, due)| (Move::Deliver(lane), due));
         let turns = self.awake.iter().map(|(&worker, &due)| (Move::Work(worker), due));
-        deliveries.chain(turns).filter(|(next, _)| !self.faults.iter().any(|fault| stops(fault.kind, *next))).collect()
+        deliveries.chain(turns).filter(|(next, _)| !self.is_prevented(*next)).collect()
     }
 
     fn is_settled(&self) -> bool {
@@ -194,46 +185,8 @@ impl Simulation {
                 let home = self.home_of(query);
                 self.post(Actor::Node(self.setup.topology.node_of(home)), home, Message::Alarm(query, alarm), 0);
             }
-            Due::Begin(fault) => {
-                self.record(self.node_of_fault(fault), Event::Began(fault));
-                self.faults.push(fault);
-                match fault.kind {
-                    FaultKind::Break(node, peer, tell_peer) => self.break_connection(node, peer, true, tell_peer),
-                    FaultKind::Crash(node, tell_peers) => self.crash(node, tell_peers),
-                    _ => {}
-                }
-            }
-            Due::End(fault) => {
-                self.record(self.node_of_fault(fault), Event::Ended(fault));
-                self.faults.iter().position(|other| *other == fault).map(|at| self.faults.remove(at));
-                if let FaultKind::Crash(node, _) = fault.kind
-                    && !self.faults.iter().any(|other| matches!(other.kind, FaultKind::Crash(down, _) if down == node))
-                {
-                    self.nodes[node as usize] = Some(Node::new(node, self.setup.topology, Setup::patience()));
-                    self.tell_node(node, NodeInput::Tick);
-                }
-            }
-        }
-    }
-
-    fn node_of_fault(&self, fault: Fault) -> NodeId {
-        use FaultKind::*;
-        match fault.kind {
-            Stall(worker) | Slow(worker, _) => self.setup.topology.node_of_worker(worker),
-            Delay(node, ..) | Clog(node, _) | OneWay(node, _) | Break(node, ..) | Crash(node, _) => node,
-        }
-    }
-
-    fn crash(&mut self, node: NodeId, tell_peers: bool) {
-        let Setup { topology, tuning, seed, .. } = self.setup;
-        self.nodes[node as usize] = None;
-        self.unplug(node, tell_peers);
-        self.disconnect_clients(node);
-        let is_lost = |actor| matches!(actor, Actor::Worker(worker) if topology.node_of_worker(worker) == node);
-        self.lanes.discard(|(to, from), _| is_lost(to) || is_lost(from));
-        self.awake.retain(|&worker, _| !is_lost(Actor::Worker(worker)));
-        for (_, worker) in (0..).zip(&mut self.workers).filter(|(id, _)| is_lost(Actor::Worker(*id))) {
-            *worker = Worker::new(worker.take_stores(), topology, tuning, seed ^ self.now << 32);
+            Due::Begin(fault) => self.begin_fault(fault),
+            Due::End(fault) => self.end_fault(fault),
         }
     }
 
@@ -261,12 +214,9 @@ impl Simulation {
     fn work(&mut self, worker: WorkerId, budget: usize) {
         let now = duration(self.now).as_nanos() as u64;
         let turn = self.workers[worker as usize].work(Budget(budget), &|| now);
-        let rest = |fault: &Fault| {
-            if let FaultKind::Slow(slow, rest) = fault.kind { (slow == worker).then_some(rest) } else { None }
-        };
         match turn {
             Turn::Idle => self.awake.remove(&worker),
-            _ => self.awake.insert(worker, self.now + self.faults.iter().filter_map(rest).sum::<Ticks>()),
+            _ => self.awake.insert(worker, self.now + self.rest_of(worker)),
         };
         self.perform_effects(worker);
         self.record(self.setup.topology.node_of_worker(worker), Event::Worked(worker, turn));

@@ -7,7 +7,7 @@ impl Generator<'_> {
         let mut chain = Chain::new(Kind::Vertex);
         let (vertex, hop) = (self.vertex_id(), self.tape.pick(&["out()", "both()", "both()", "__.in()"]));
         let start = if self.tape.one_in(3) { "V()".into() } else { format!("V({vertex})") };
-        match self.tape.weighted(&[6, 3, 2, 4, 3, 2]) {
+        match self.tape.weighted(&[12, 6, 4, 8, 6, 3, 4]) {
             0 => chain.keep(format!("V({vertex}).repeat({hop}).times({}).emit().dedup()", 3 + self.tape.below(3))),
             1 => {
                 chain.keep(format!("V({vertex}).both()"));
@@ -25,6 +25,11 @@ impl Generator<'_> {
             4 => {
                 let child = self.tape.pick(&["where(#.#)", "not(#.#.has('age',1))", "local(#.#.dedup().limit(2))"]);
                 chain.keep(format!("{start}.both().{}", child.replace('#', "both()")));
+            }
+            // This mostly fails, at a partition that is neither home nor tracker, so the news has to race the weight.
+            5 => {
+                chain.go(format!("V({vertex}).local({hop}.values('x').toUpper())"), Kind::Text);
+                return chain;
             }
             _ => {
                 chain.keep(start);

@@ -34,8 +34,9 @@ impl Case {
     }
 }
 
-/// A tape that has run out gives a query of one step, so this ends.
-fn affordable_query(tape: &mut Tape, dataset: &Dataset, graph: &Graph) -> String {
+/// A query that is cheap enough for a [`Case`]. `graph` must hold `dataset`.
+pub fn affordable_query(tape: &mut Tape, dataset: &Dataset, graph: &Graph) -> String {
+    // A tape that has run out gives a query of one step, so this ends.
     loop {
         let text =
             if tape.one_in(2) { generate::protocol_query(tape, dataset) } else { generate::query(tape, dataset) };

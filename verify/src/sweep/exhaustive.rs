@@ -25,15 +25,16 @@ pub struct Exploration {
 
 /// Tiny cases of the protocols, by name.
 pub fn cases() -> Vec<(&'static str, Case)> {
-    let diamond = [(0, 1), (0, 2), (1, 3), (2, 3)];
-    let short_cut = [(0, 1), (1, 2), (0, 2), (2, 3), (3, 4)];
-    let (start, end) = (id(0), id(3));
+    let [v0, v1, v2] = [0, 1, 2].map(id);
+    let diamond = [(0, 1), (0, 2), (1, 3), (2, 3), (1, 2)];
+    // Two routes race to vertex 3, and only the shorter leaves rounds enough to reach vertex 7.
+    let race = [(1, 4), (4, 3), (2, 3), (3, 6), (6, 7)];
     vec![
-        ("progress tracking", tiny(&diamond, &format!("g.V({start}).out().out().count()"))),
-        ("nested scope", tiny(&diamond, &format!("g.V({start}).where(out().out())"))),
-        ("dedup", tiny(&diamond, &format!("g.V({start}).out().out().dedup()"))),
-        ("distance memo", tiny(&short_cut, &format!("g.V({start}).repeat(out()).times(3).emit().dedup()"))),
-        ("join", tiny(&diamond, &format!("g.V({start}).out().out().hasId({end})"))),
+        ("progress tracking", tiny(&diamond, &format!("g.V({v0}).out().out().count()"))),
+        ("nested scope", tiny(&diamond[..3], &format!("g.V({v0}).not(out().out())"))),
+        ("dedup", tiny(&diamond, &format!("g.V({v0}).out().out().dedup()"))),
+        ("distance memo", tiny(&race, &format!("g.V({v1},{v2}).repeat(out()).times(3).emit().dedup().count()"))),
+        ("join", tiny(&[(0, 2), (2, 1), (0, 5), (5, 1)], &format!("g.V({v0}).out().out().hasId({v1})"))),
     ]
 }
 

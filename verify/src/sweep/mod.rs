@@ -12,6 +12,7 @@ mod shrink;
 mod story;
 
 pub use case::{Case, Conduct, Order, Query};
+pub use draw::affordable_query;
 pub use run::{Outcome, Watcher};
 pub use seeds::{Summary, Sweep};
 pub use shrink::shrink;

@@ -1,0 +1,58 @@
+//! Each strategy, on against off: both plans run side by side, and must give answers that the reference allows.
+
+use std::cell::RefCell;
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::test_runner::{RngSeed, TestRunner};
+use pstm_lang::gremlin::parse;
+use pstm_plan::{Parameters, Statistics, Strategies, Strategy as Rewrite, compile};
+use pstm_sim::{Dice, Setup};
+use pstm_verify::generate::{self, Tape};
+use pstm_verify::reference::Graph;
+use pstm_verify::sweep::{Case, Order, Query, affordable_query};
+
+const CASES: u32 = 600;
+
+fn case() -> impl Strategy<Value = Case> {
+    (vec(any::<u8>(), 0..400), vec(any::<u8>(), 0..1000), 1..=4u32, any::<u64>()).prop_map(
+        |(query, graph, partitions, seed)| {
+            let dataset = generate::dataset(&mut Tape::new(graph));
+            let text = affordable_query(&mut Tape::new(query), &dataset, &Graph::new(&dataset));
+            let (setup, queries) = (Setup::draw(&mut Dice::new(seed, 0), partitions), vec![Query::plain(&text)]);
+            Case { dataset, queries, setup, faults: Vec::new(), heals: false, order: Order::Seeded(seed) }
+        },
+    )
+}
+
+/// The strategies that change the case's query.
+fn applied(case: &Case) -> Strategies {
+    let statistics = Statistics::of(&case.dataset.stores(case.setup.topology.partitions).unwrap());
+    let syntax = parse(&case.queries[0].text).unwrap();
+    compile(&syntax, &Parameters::default(), &statistics, Strategies::ALL).unwrap().strategies
+}
+
+#[test]
+fn no_strategy_changes_an_answer() {
+    let config =
+        ProptestConfig { cases: CASES, rng_seed: RngSeed::Fixed(0), failure_persistence: None, ..Default::default() };
+    let tried = RefCell::new(Vec::new());
+    let outcome = TestRunner::new(config).run(&case(), |case| {
+        for rewrite in applied(&case).iter() {
+            tried.borrow_mut().push(rewrite);
+            // Among the others and alone, since one rewrite may hide another's fault.
+            let sets =
+                [Strategies::ALL, Strategies::ALL.without(rewrite), Strategies::NONE.with(rewrite), Strategies::NONE];
+            let queries = sets.map(|strategies| Query { strategies, ..case.queries[0].clone() }).into();
+            let case = Case { queries, ..case.clone() };
+            prop_assert_eq!(case.run().violation, None, "{} in\n{}", rewrite.name(), case);
+        }
+        Ok(())
+    });
+    outcome.unwrap_or_else(|failure| panic!("{failure}"));
+
+    for rewrite in Rewrite::ALL {
+        let times = tried.borrow().iter().filter(|&&other| other == rewrite).count();
+        assert!(times >= 5, "{} changed only {times} queries", rewrite.name());
+    }
+}
