@@ -34,24 +34,4 @@ impl Weight {
 }
 
 #[cfg(test)]
-mod tests {
-    use rand_chacha::ChaCha8Rng;
-    use rand_chacha::rand_core::SeedableRng;
-
-    use super::*;
-
-    #[test]
-    fn shares_are_whole_only_when_all_are_back() {
-        let (mut random, mut shares) = (ChaCha8Rng::seed_from_u64(1), vec![Weight::WHOLE]);
-        for at in 0..10_000 {
-            let share = shares[at / 2].split(&mut random);
-            shares.push(share);
-        }
-        let mut returned = Weight::default();
-        for share in shares {
-            assert!(!returned.is_whole());
-            returned.absorb(share);
-        }
-        assert!(returned.is_whole());
-    }
-}
+mod laws;

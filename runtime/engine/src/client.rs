@@ -7,12 +7,14 @@ use pstm_graph::{PartitionId, Value};
 use pstm_machine::{Limits, Message, QueryError, QueryId};
 use pstm_plan::Program;
 
-use crate::Threads;
 use crate::crew::{Crew, Held};
+use crate::engine::Threads;
 use crate::sync::{AtomicBool, Condvar, Mutex, Ordering, lock, wait};
 
 /// The most turns that a client works before `submit` returns. They answer a short query with no thread woken.
-const TURNS_AT_SUBMIT: usize = 32;
+const TURNS_AT_SUBMIT: usize = 48;
+/// How many of those may be full ones. Together they take about as long as waking the workers a few times.
+const BUSY_TURNS_AT_SUBMIT: usize = 8;
 
 type Rows = Vec<(Value, u64)>;
 
@@ -33,7 +35,7 @@ struct InboxState {
     client_sleeps: bool,
 }
 
-enum Delivery {
+pub(crate) enum Delivery {
     Results(Rows, bool),
     End(Result<(), QueryError>),
 }
@@ -67,7 +69,7 @@ impl Inbox {
     }
 
     /// Sleeps until there is something to take.
-    fn take(&self) -> Delivery {
+    pub(crate) fn take(&self) -> Delivery {
         let mut state = lock(&self.state);
         loop {
             if let Some((rows, receipt)) = state.results.pop_front() {
@@ -115,11 +117,11 @@ impl Results {
         let (crew, inbox, mut held) = (&threads.crew, Arc::new(Inbox::default()), Held::new());
         let (query, home) = crew.enrol(&program, inbox.clone());
         crew.post(home, Message::Submit { query, program, limits }, &mut held);
-        let mut seat = crew.seat_of(home);
+        let (mut seat, mut busy_turns) = (crew.seat_of(home), 0);
         for _ in 0..TURNS_AT_SUBMIT {
             let Some((last, busy)) = crew.take_turn(&mut held) else { break };
-            seat = last;
-            if busy || inbox.has_ended() {
+            (seat, busy_turns) = (last, busy_turns + usize::from(busy));
+            if busy_turns == BUSY_TURNS_AT_SUBMIT || inbox.has_ended() {
                 break;
             }
         }
@@ -139,7 +141,10 @@ impl Results {
             if held.is_empty() {
                 crew.watch(self.seat, &mut held, || self.inbox.is_filled());
             }
-            let Some((seat, _)) = crew.take_turn(&mut held) else { return };
+            let Some((seat, busy)) = crew.take_turn(&mut held) else { return };
+            if busy {
+                crew.offer_all_but(seat, &mut held);
+            }
             self.seat = seat;
         }
         leave(crew, &self.inbox, &mut held);

@@ -4,7 +4,6 @@ use std::collections::{HashMap, VecDeque};
 use std::hash::{BuildHasher, RandomState};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
 use std::time::Instant;
 
 use pstm_graph::store::Store;
@@ -14,7 +13,7 @@ use pstm_plan::Program;
 
 use crate::client::Inbox;
 use crate::mailbox::Mailbox;
-use crate::sync::{Mutex, Ordering, lock};
+use crate::sync::{AtomicU64, Mutex, Ordering, lock};
 use crate::timers::Timers;
 
 /// What a partition does between two looks at its mailbox: some tens of microseconds.
@@ -108,6 +107,11 @@ impl Crew {
         held.drain(..).for_each(|seat| self.seats[seat].mailbox.offer());
     }
 
+    pub(crate) fn offer_all_but(&self, kept: usize, held: &mut Held) {
+        held.iter().filter(|&&seat| seat != kept).for_each(|&seat| self.seats[seat].mailbox.offer());
+        held.retain(|&seat| seat == kept);
+    }
+
     /// Waits briefly for `seat` to be offered, or until `enough`.
     pub(crate) fn watch(&self, seat: usize, held: &mut Held, enough: impl Fn() -> bool) {
         held.extend(self.seats[seat].mailbox.watch(enough).then_some(seat));
@@ -118,9 +122,9 @@ impl Crew {
         let mut held = Held::new();
         while self.seats[own].mailbox.sleep() {
             held.push_back(own);
-            while let Some((seat, busy)) = self.take_turn(&mut held) {
-                if busy && seat != own {
-                    self.offer_all(&mut held);
+            while let Some((_, busy)) = self.take_turn(&mut held) {
+                if busy {
+                    self.offer_all_but(own, &mut held);
                 }
                 if held.is_empty() {
                     self.watch(own, &mut held, || false);
@@ -130,7 +134,7 @@ impl Crew {
     }
 
     /// Works for one turn in the first seat held. Returns that seat, and whether it has more to do than fitted the
-    /// turn. If so it is the only seat still held: the others are worth waking a thread for.
+    /// turn, in which case the other seats held are worth waking a thread for.
     pub(crate) fn take_turn(&self, held: &mut Held) -> Option<(usize, bool)> {
         let seat = held.pop_front()?;
         let Seat { mailbox, desk } = &self.seats[seat];
@@ -141,9 +145,7 @@ impl Crew {
         }
         let turn =
             catch_unwind(AssertUnwindSafe(|| self.work(desk, held))).unwrap_or_else(|_| self.recover(desk, held));
-        if turn == Turn::Busy {
-            self.offer_all(held);
-        }
+
         if turn != Turn::Idle || !mailbox.vacate() {
             held.push_back(seat);
         }

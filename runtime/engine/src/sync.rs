@@ -1,7 +1,8 @@
 //! The synchronisation that the engine uses, in one place so that a model checker can stand in for it.
 
-pub(crate) use std::sync::atomic::{AtomicBool, Ordering};
+pub(crate) use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 pub(crate) use std::sync::{Condvar, Mutex, MutexGuard};
+pub(crate) use std::thread;
 use std::time::{Duration, Instant};
 
 /// How long a thread looks for more to do before it sleeps: about what sleeping and being woken would cost.
@@ -16,6 +17,15 @@ pub(crate) fn wait<'a, T>(condvar: &Condvar, guard: MutexGuard<'a, T>) -> MutexG
     condvar.wait(guard).unwrap_or_else(|poisoned| poisoned.into_inner())
 }
 
+pub(crate) fn wait_at_most<'a, T>(condvar: &Condvar, guard: MutexGuard<'a, T>, time: Duration) -> MutexGuard<'a, T> {
+    condvar.wait_timeout(guard, time).unwrap_or_else(|poisoned| poisoned.into_inner()).0
+}
+
+/// The time that timers go by.
+pub(crate) fn now() -> Instant {
+    Instant::now()
+}
+
 /// Waits briefly for `done`. Soon it yields, because the thread that it waits for may need this core; but not at once,
 /// because on a crowded machine that gives the core away for milliseconds.
 pub(crate) fn spin_until(done: impl Fn() -> bool) {
@@ -23,7 +33,7 @@ pub(crate) fn spin_until(done: impl Fn() -> bool) {
     while !done() {
         match began.elapsed() {
             waited if waited < SPIN / 2 => std::hint::spin_loop(),
-            waited if waited < SPIN => std::thread::yield_now(),
+            waited if waited < SPIN => thread::yield_now(),
             _ => return,
         }
     }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use pstm_machine::{Alarm, QueryId};
 
-use crate::sync::{Condvar, Mutex, lock, wait};
+use crate::sync::{Condvar, Mutex, lock, now, wait, wait_at_most};
 
 #[derive(Default)]
 pub(crate) struct Timers {
@@ -24,7 +24,7 @@ struct State {
 
 impl Timers {
     pub(crate) fn set(&self, query: QueryId, alarm: Alarm, after: Duration) {
-        let Some(deadline) = Instant::now().checked_add(after) else { return };
+        let Some(deadline) = now().checked_add(after) else { return };
         let mut state = lock(&self.state);
         state.by_deadline.insert((deadline, query, alarm));
         state.deadlines.entry(query).or_default().push((deadline, alarm));
@@ -45,16 +45,14 @@ impl Timers {
     pub(crate) fn next(&self) -> Option<(QueryId, Alarm)> {
         let mut state = lock(&self.state);
         while !state.stopped {
-            let now = Instant::now();
+            let now = now();
             let first = state.by_deadline.first().map(|(deadline, ..)| *deadline);
             if first.is_some_and(|deadline| deadline <= now) {
                 return state.by_deadline.pop_first().map(|(_, query, alarm)| (query, alarm));
             }
             state.next_look = first.or(state.next_look.filter(|&look| look > now));
             state = match state.next_look {
-                Some(look) => {
-                    self.changed.wait_timeout(state, look - now).unwrap_or_else(|poisoned| poisoned.into_inner()).0
-                }
+                Some(look) => wait_at_most(&self.changed, state, look - now),
                 None => wait(&self.changed, state),
             };
         }

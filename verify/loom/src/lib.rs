@@ -1,0 +1,23 @@
+//! The engine's own source files, compiled over loom's locks, atomics and threads. `cargo loom` runs the models.
+//!
+//! Loom runs a model once for each way in which its threads can interleave and its atomics can be stale. A lost wake-up
+//! or a thread that never ends shows as a deadlock.
+#![cfg(test)]
+
+#[path = "../../../runtime/engine/src/client.rs"]
+mod client;
+#[path = "../../../runtime/engine/src/crew.rs"]
+mod crew;
+#[path = "../../../runtime/engine/src/engine.rs"]
+mod engine;
+#[path = "../../../runtime/engine/src/mailbox.rs"]
+mod mailbox;
+#[path = "../../../runtime/engine/src/timers.rs"]
+mod timers;
+
+mod explore;
+mod models;
+mod sync;
+
+pub use client::{Canceller, Results};
+pub use engine::Engine;
