@@ -28,7 +28,7 @@ impl Generator<'_> {
             }
             // This mostly fails, at a partition that is neither home nor tracker, so the news has to race the weight.
             5 => {
-                chain.go(format!("V({vertex}).local({hop}.values('x').toUpper())"), Kind::Text);
+                chain.go(format!("V({vertex}).local({hop}.values('x').toUpper().fold())"), Kind::Text.list());
                 return chain;
             }
             _ => {
