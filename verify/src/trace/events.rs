@@ -39,7 +39,8 @@ impl Recorder {
             Event::Cancelling(id) => json!({ "type": "cancelling", "query": self.positions[id] }),
             Event::Results(id, rows) => {
                 let sample: Vec<_> = rows.iter().take(SAMPLE).map(|(value, bulk)| names.result(value, *bulk)).collect();
-                json!({ "type": "results", "query": self.positions[id], "rows": { "count": rows.len(), "sample": sample } })
+                let rows = json!({ "count": rows.len(), "sample": sample });
+                json!({ "type": "results", "query": self.positions[id], "rows": rows })
             }
             Event::Finished(id, outcome) => {
                 let error = outcome.as_ref().err().map(ToString::to_string);
@@ -71,7 +72,10 @@ impl Recorder {
             }
             Observation::Mark(mark) => {
                 let ignores = matches!(mark, Mark::LetterOfOldEpoch | Mark::LetterForEndedQuery);
-                return Some(json!({ "type": "mark", "text": mark.description(), "ignores": ignores }));
+                let strands = *mark == Mark::NodeUnreachable;
+                return Some(
+                    json!({ "type": "mark", "text": mark.description(), "ignores": ignores, "strands": strands }),
+                );
             }
             Observation::Sent(letter) => {
                 (&letter.run, json!({ "type": "sent", "letter": self.letters.send(letter, moment) }))

@@ -43,7 +43,10 @@ impl Holdings {
         let before = std::mem::replace(&mut self.latest, now);
         let gone = before.keys().filter(|key| !self.latest.contains_key(key)).map(|key| (key, &Json::Null));
         let changed = self.latest.iter().filter(|(key, holds)| before.get(key) != Some(holds));
-        let change = |((partition, run), holds): (&(PartitionId, RunId), &Json)| json!({ "partition": partition, "query": positions[&run.query], "attempt": run.attempt, "holds": holds });
+        let change = |((partition, run), holds): (&(PartitionId, RunId), &Json)| {
+            let query = positions[&run.query];
+            json!({ "partition": partition, "query": query, "attempt": run.attempt, "holds": holds })
+        };
         gone.chain(changed).map(change).collect()
     }
 
@@ -52,7 +55,8 @@ impl Holdings {
         let scope = |share: &ScopeView| {
             let memo = |&(address, _, is_barrier): &(_, _, bool)| {
                 let contents = self.memos.move_to(kept, (partition, view.run, share.scope), address);
-                json!({ "address": address, "barrier": is_barrier, "entries": contents.entries(), "more": contents.has_more })
+                let (entries, more) = (contents.entries(), contents.has_more);
+                json!({ "address": address, "barrier": is_barrier, "entries": entries, "more": more })
             };
             json!({
                 "scope": scope_name(share.scope),

@@ -123,7 +123,8 @@ impl Recorder {
     pub fn finish(self, verdict: &str) -> String {
         let topology = self.setup.topology;
         let partitions = (0..topology.partitions).map(|id| {
-            json!({ "node": topology.node_of(id), "worker": topology.worker_of(id), "data": self.data.get(id as usize) })
+            let data = self.data.get(id as usize);
+            json!({ "node": topology.node_of(id), "worker": topology.worker_of(id), "data": data })
         });
         let queries = self.queries.iter().map(
             |query| json!({ "text": query.text, "round": query.round, "program": listing::listing(&query.program) }),

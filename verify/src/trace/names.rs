@@ -63,6 +63,8 @@ impl<'a> Names<'a> {
         shortened(match value {
             Value::Vertex(vertex) => element('v', self.owner(*vertex).vertices(), self.layout().row(*vertex)),
             Value::Edge(edge) => element('e', self.owner(edge.source).edges(), edge.row),
+            // Its ends may still be handles.
+            Value::Element(edge) if edge.ends.is_some() => format!("e[{}]", edge.id),
             Value::List(items) | Value::Set(items) => members(items.iter().map(|item| self.value(item))),
             Value::Path(path) => format!("path{}", members(path.objects().iter().map(|object| self.value(object)))),
             Value::Map(pairs) => {

@@ -13,9 +13,15 @@ function listed({ count, sample }) {
 
 /** For each kind of letter: what it is, and what its receiver does about it. */
 const LETTER_WORDS = {
-  rows: (letter) => [`${plural(letter.rows, "row")} for ${stepName(letter)}`, "takes on the work with its share of the weight"],
+  rows: (letter) => [
+    `${plural(letter.rows, "row")} for ${stepName(letter)}`,
+    "takes on the work with its share of the weight",
+  ],
   report: () => ["a report", "adds the weight in it to what has come back to this tracker"],
-  release: (letter) => [`word to release ${stepName(letter)}`, "will let that barrier's rows go, on the weight that came with it"],
+  release: (letter) => [
+    `word to release ${stepName(letter)}`,
+    "will let that barrier's rows go, on the weight that came with it",
+  ],
   close: () => ["word that a nested scope has ended", "drops that scope's memos"],
   credit: () => ["credit", "may now send more rows that way"],
   satisfied: () => ["word that a limit is reached", "stops the work that feeds that limit"],
@@ -28,24 +34,40 @@ const letterName = (letter) => LETTER_WORDS[letter.kind](letter)[0];
 
 /** For each kind of fault: its label, its beginning and its end. */
 const FAULT_WORDS = {
-  stall: ({ worker }) => [`worker ${worker} stalled`,
-    `Worker ${worker} stalls, so its partitions do nothing and their letters pile up.`, `Worker ${worker} goes on again.`],
-  slow: ({ worker, ticks }) => [`worker ${worker} slow`,
-    `Worker ${worker} slows down, and rests for ${duration(ticks)} after each turn.`, `Worker ${worker} is back to full speed.`],
-  delay: ({ node, peer, ticks }) => [`delay, node ${node} → ${peer}`,
+  stall: ({ worker }) => [
+    `worker ${worker} stalled`,
+    `Worker ${worker} stalls, so its partitions do nothing and their letters pile up.`,
+    `Worker ${worker} goes on again.`,
+  ],
+  slow: ({ worker, ticks }) => [
+    `worker ${worker} slow`,
+    `Worker ${worker} slows down, and rests for ${duration(ticks)} after each turn.`,
+    `Worker ${worker} is back to full speed.`,
+  ],
+  delay: ({ node, peer, ticks }) => [
+    `delay, node ${node} → ${peer}`,
     `Packets from node ${node} to node ${peer} now take ${duration(ticks)} longer.`,
-    `The link from node ${node} to node ${peer} is quick again.`],
-  clog: ({ node, peer }) => [`clog, node ${node} → ${peer}`,
+    `The link from node ${node} to node ${peer} is quick again.`,
+  ],
+  clog: ({ node, peer }) => [
+    `clog, node ${node} → ${peer}`,
     `The link from node ${node} to node ${peer} clogs, and delivers nothing for now.`,
-    `The link from node ${node} to node ${peer} clears.`],
-  oneWay: ({ node, peer }) => [`cut, node ${node} → ${peer}`,
+    `The link from node ${node} to node ${peer} clears.`,
+  ],
+  oneWay: ({ node, peer }) => [
+    `cut, node ${node} → ${peer}`,
     `Nothing gets from node ${node} to node ${peer} any more, though the other way still works.`,
-    `Node ${node} can reach node ${peer} again.`],
-  break: ({ node, peer, told }) => [`break, node ${node} ↔ ${peer}`,
-    `The connection between nodes ${node} and ${peer} breaks with all that is in it${told ? "" : `, and node ${peer} is not told`}.`],
-  crash: ({ node, told }) => [`node ${node} down`,
+    `Node ${node} can reach node ${peer} again.`,
+  ],
+  break: ({ node, peer, told }) => [
+    `break, node ${node} ↔ ${peer}`,
+    `The connection between nodes ${node} and ${peer} breaks with all that is in it${told ? "" : `, and node ${peer} is not told`}.`,
+  ],
+  crash: ({ node, told }) => [
+    `node ${node} down`,
     `Node ${node} crashes, losing its memos, its weight and its letters${told ? "" : ", and nobody is told"}.`,
-    `Node ${node} restarts with its part of the graph, and no memory of any query.`],
+    `Node ${node} restarts with its part of the graph, and no memory of any query.`,
+  ],
 };
 const faultWords = (fault) => FAULT_WORDS[fault.kind](fault);
 
@@ -58,28 +80,41 @@ function duration(ticks) {
 const SENTENCES = {
   began: ({ fault }) => faultWords(fault)[1],
   ended: ({ fault }) => faultWords(fault)[2],
-  finished: ({ query, error }) => error === null
-    ? `All of ${queryName(query)}'s weight is back and no barrier holds rows, so its client is told that the answer is complete.`
-    : `${queryName(query)} ends, and its client is told: ${error}.`,
-  submitted: ({ query, partition }) => `A client sends ${queryName(query)} to partition ${partition}, which becomes its home.`,
+  finished: ({ query, error }) =>
+    error === null
+      ? `All of ${queryName(query)}'s weight is back and no barrier holds rows, so its client is told that the answer is complete.`
+      : `${queryName(query)} ends, and its client is told: ${error}.`,
+  submitted: ({ query, partition }) =>
+    `A client sends ${queryName(query)} to partition ${partition}, which becomes its home.`,
   cancelling: ({ query }) => `The client of ${queryName(query)} gives up, and asks to cancel.`,
   started: ({ query, partition, attempt }) =>
     `Partition ${partition} starts ${queryName(query)}${attempt ? ` again (attempt ${attempt + 1})` : ""} with one empty row and the whole weight, 1, and will be its tracker.`,
   dropped: ({ query, partition }) =>
     `Partition ${partition} enters a new epoch and forgets ${queryName(query)}, since some of its weight may be lost for good.`,
-  aborted: ({ query, partition }) =>
-    `Partition ${partition} learns that ${queryName(query)} has failed, and drops its work but still returns its weight.`,
+  aborted: ({ query, partition, stranded }) =>
+    stranded
+      ? `Partition ${partition} has rows for a node that it cannot reach, so this attempt at ${queryName(query)} fails.`
+      : `Partition ${partition} learns that ${queryName(query)} has failed, and drops its work but still returns its weight.`,
   view: ({ node, epoch, unreachable }) =>
     `Node ${node} is now in epoch ${epoch}, and ${unreachable.length ? `cannot reach node ${unreachable.join(" or ")}` : "can reach every node"}.`,
   results: ({ query, rows }) => `The home of ${queryName(query)} hands its client ${listed(rows)}.`,
-  quiet: (event) => `The weight of ${scopeName(event)} at its tracker, partition ${event.partition}, is 1 again: no row is moving, so ${
-    event.releases === null ? "it has ended" : `the barrier ${stepName({ ...event, address: event.releases })} can let go`}.`,
-  released: (event) => `On partition ${event.partition}, the barrier ${stepName(event)} lets go of ${listed(event.output)}.`,
-  ran: (event) => `Partition ${event.partition} ${event.resumed ? "goes on with" : "runs"} ${stepName(event)}, which ${
-    instructionOf(event).does}: ${listed(event.input)} in, ${listed(event.output)} out.`,
+  quiet: (event) =>
+    `The weight of ${scopeName(event)} at its tracker, partition ${event.partition}, is 1 again: no row is moving, so ${
+      event.releases === null
+        ? "it has ended"
+        : `the barrier ${stepName({ ...event, address: event.releases })} can let go`
+    }.`,
+  released: (event) =>
+    `On partition ${event.partition}, the barrier ${stepName(event)} lets go of ${listed(event.output)}.`,
+  ran: (event) =>
+    `Partition ${event.partition} ${event.resumed ? "goes on with" : "runs"} ${stepName(event)}, which ${
+      instructionOf(event).does
+    }: ${listed(event.input)} in, ${listed(event.output)} out.`,
   received({ letter: number }) {
     const letter = letters[number];
-    const response = letter.ignored ? "ignores it, as the query or its epoch is over" : LETTER_WORDS[letter.kind](letter)[1];
+    const response = letter.ignored
+      ? "ignores it, as the query or its epoch is over"
+      : LETTER_WORDS[letter.kind](letter)[1];
     return `Partition ${letter.to} gets ${letterName(letter)} from partition ${letter.from}, and ${response}.`;
   },
   sent({ letter: number }) {
@@ -101,14 +136,17 @@ const sentence = (event) => SENTENCES[event.type](event);
 /** The event that best stands for a moment. Among steps that is one with a memo, and among letters one with weight. */
 function headline(events) {
   const types = Object.keys(SENTENCES);
-  const isTelling = (event) => event.type === "ran"
-    ? /^(Dedup|DistanceMemo|Join|Expand)/.test(instructionOf(event).text)
-    : letters[event.letter]?.weight !== undefined;
+  const isTelling = (event) =>
+    event.type === "ran"
+      ? /^(Dedup|DistanceMemo|Join|Expand)/.test(instructionOf(event).text)
+      : letters[event.letter]?.weight !== undefined;
   const rank = (event) => 2 * types.indexOf(event.type) + (isTelling(event) ? 0 : 1);
   return events.reduce((best, event) => (best && rank(best) <= rank(event) ? best : event), undefined);
 }
 
 /** For a moment in which rows only moved between instructions that report nothing, such as a branch. */
 function quietSentence({ partition, holds }) {
-  return holds ? `Partition ${partition} moves rows on towards their next instruction.` : `Partition ${partition} forgets the query.`;
+  return holds
+    ? `Partition ${partition} moves rows on towards their next instruction.`
+    : `Partition ${partition} forgets the query.`;
 }

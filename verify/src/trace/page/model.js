@@ -30,6 +30,8 @@ function indexEvent(event, at) {
       return Object.assign(query, { home: event.partition, submitted: at });
     case "finished":
       return Object.assign(query, { finished: at, error: event.error });
+    case "results":
+      return (query.results ??= []).push({ at, ...event.rows });
     case "sent":
       return Object.assign(letters[event.letter], { query: event.query, attempt: event.attempt });
     case "received": {
@@ -39,6 +41,8 @@ function indexEvent(event, at) {
       // Only a letter of an old epoch can be ignored with weight in it.
       return letter.ignored && letter.weight && tear(letter, at);
     }
+    case "aborted":
+      return Object.assign(event, { stranded: moments[at].events.some((other) => other.strands) });
     case "dropped":
       return tear(event, at);
     case "view":
@@ -46,8 +50,12 @@ function indexEvent(event, at) {
       return epochs[event.node].push({ at, epoch: event.epoch });
     case "began":
       if (event.fault.kind === "crash") epochs[event.fault.node].push({ at, epoch: 0 });
-      return faults.push({ ...event.fault, key: JSON.stringify(event.fault), from: at,
-        to: event.fault.kind === "break" ? at : Infinity });
+      return faults.push({
+        ...event.fault,
+        key: JSON.stringify(event.fault),
+        from: at,
+        to: event.fault.kind === "break" ? at : Infinity,
+      });
     case "ended":
       faults.find((fault) => fault.to === Infinity && fault.key === JSON.stringify(event.fault)).to = at;
   }
@@ -116,5 +124,8 @@ function scopesAt(at) {
 }
 
 function sumOf(shares) {
-  return BigInt.asUintN(64, shares.reduce((sum, share) => sum + BigInt(`0x${share.weight}`), 0n));
+  return BigInt.asUintN(
+    64,
+    shares.reduce((sum, share) => sum + BigInt(`0x${share.weight}`), 0n),
+  );
 }

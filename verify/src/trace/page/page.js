@@ -8,9 +8,15 @@ const view = {
   /** The moments that pass the filter. Each is a column. */
   shown: [],
   column: 0,
-  get at() { return this.shown[this.column]; },
-  wants(query) { return this.query === null || query === undefined || query === this.query; },
-  eventsOf(moment) { return moments[moment].events.filter((event) => this.wants(event.query)); },
+  get at() {
+    return this.shown[this.column];
+  },
+  wants(query) {
+    return this.query === null || query === undefined || query === this.query;
+  },
+  eventsOf(moment) {
+    return moments[moment].events.filter((event) => this.wants(event.query));
+  },
   /** The first column at or after a moment. */
   columnOf(moment) {
     let [low, high] = [0, this.shown.length];
@@ -53,10 +59,14 @@ function remember() {
 function filter(query, at) {
   view.query = queries[query]?.submitted === undefined ? null : query;
   const own = moments.flatMap((moment, at) => (view.query === null || moment.queries.has(query) ? at : []));
-  const isOfCluster = (at) => moments[at].events.some((event) => ["began", "ended", "view", "lost"].includes(event.type)
-    && view.wants(event.query));
-  view.shown = [...moments.keys()].filter((at) => view.query === null || moments[at].queries.has(query)
-    || (own[0] < at && at < own.at(-1) && isOfCluster(at)));
+  const isOfCluster = (at) =>
+    moments[at].events.some(
+      (event) => ["began", "ended", "view", "lost"].includes(event.type) && view.wants(event.query),
+    );
+  view.shown = [...moments.keys()].filter(
+    (at) =>
+      view.query === null || moments[at].queries.has(query) || (own[0] < at && at < own.at(-1) && isOfCluster(at)),
+  );
   byId("filter").value = view.query ?? "all";
   byId("slider").max = view.shown.length - 1;
   drawOverview(view);
@@ -84,7 +94,9 @@ function followAddress() {
 
 function pressKey(event) {
   const stride = event.shiftKey ? 10 : 1;
-  const column = { ArrowLeft: view.column - stride, ArrowRight: view.column + stride, Home: 0, End: Infinity }[event.key];
+  const column = { ArrowLeft: view.column - stride, ArrowRight: view.column + stride, Home: 0, End: Infinity }[
+    event.key
+  ];
   const plays = event.key === " " && !event.target.matches?.("button, summary");
   if (event.altKey || event.ctrlKey || event.metaKey || event.target === byId("filter")) return;
   if (column === undefined && !plays) return;
@@ -97,19 +109,39 @@ function drawHeading() {
   document.title = run.title;
   show("title", run.title);
   show("verdict", run.verdict);
-  show("facts", [plural(run.nodes, "node"), plural(run.workers, "worker"), plural(partitions.length, "partition"),
-    `batches of up to ${plural(run.batchRows, "row")}`, plural(letters.length, "letter"), plural(faults.length, "fault")].join(" · "));
+  show(
+    "facts",
+    [
+      plural(run.nodes, "node"),
+      plural(run.workers, "worker"),
+      plural(partitions.length, "partition"),
+      `batches of up to ${plural(run.batchRows, "row")}`,
+      plural(letters.length, "letter"),
+      plural(faults.length, "fault"),
+    ].join(" · "),
+  );
   if (run.stepsLeftOut > 0) {
     byId("cut").hidden = false;
-    show("cut", `This run is too long to show whole. These are its first ${plural(moments.length, "moment")}, and ${
-      plural(run.stepsLeftOut, "later step")} of the simulation went unrecorded.`);
+    show(
+      "cut",
+      `This run is too long to show whole. These are its first ${plural(moments.length, "moment")}, and ${plural(
+        run.stepsLeftOut,
+        "later step",
+      )} of the simulation went unrecorded.`,
+    );
   }
 }
 
 function connectControls() {
   const option = (value, text) => Object.assign(html("option", "", text), { value });
-  show("filter", option("all", "All queries"), queries.map((query, number) =>
-    query.submitted !== undefined && option(number, `${queryName(number)}  ${query.text.slice(0, 70)}`)));
+  show(
+    "filter",
+    option("all", "All queries"),
+    queries.map(
+      (query, number) =>
+        query.submitted !== undefined && option(number, `${queryName(number)}  ${query.text.slice(0, 70)}`),
+    ),
+  );
   byId("filter").onchange = () => {
     filter(Number(byId("filter").value), view.at);
     remember();
