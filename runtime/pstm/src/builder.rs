@@ -13,7 +13,7 @@ use pstm_plan::Statistics;
 
 use crate::graph::Shared;
 use crate::progress::{Callback, Reporter};
-use crate::{Error, ErrorKind, Graph, Progress, memory};
+use crate::{Error, ErrorKind, Graph, Progress};
 
 /// Options for opening a [`Graph`].
 ///
@@ -95,7 +95,7 @@ impl GraphBuilder {
         let statistics = Statistics::of(&loaded.stores);
         let engine = Engine::start(loaded.stores, workers, Tuning::default())
             .map_err(|error| Error::new(ErrorKind::System, format!("cannot start {workers} workers: {error}")))?;
-        let memory_bytes = self.memory_bytes.unwrap_or_else(|| memory::capacity_bytes() / 2);
+        let memory_bytes = self.memory_bytes.unwrap_or_else(|| pstm_formats::memory_capacity_bytes() / 2);
         let limits = Limits { timeout: self.timeout, memory_bytes };
         Ok(Graph(Arc::new(Shared { engine, statistics, limits, skipped: loaded.skipped })))
     }

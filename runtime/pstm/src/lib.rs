@@ -26,7 +26,6 @@
 mod builder;
 mod error;
 mod graph;
-mod memory;
 mod progress;
 mod query;
 mod results;

@@ -5,8 +5,6 @@ mod social;
 mod spec;
 mod write;
 
-use std::fs;
-
 use pstm_graph::build::{Column, EdgeBatch, Executor, LabelColumn, Values, VertexBatch};
 use social::Social;
 pub(crate) use spec::Spec;
@@ -40,25 +38,12 @@ impl Spec {
     }
 }
 
-/// A spec of a few characters can ask for more than the machine has. Where the system says how much that is, refuse.
+/// A spec of a few characters can ask for more than the machine has.
 fn check_memory(needed_bytes: u64) -> Result<(), String> {
-    let gibibytes = |bytes: u64| bytes as f64 / f64::from(1 << 30);
-    match memory_bytes() {
-        Some(bytes) if bytes < needed_bytes => Err(format!(
-            "this graph needs about {:.1} GiB of memory, but only {:.1} GiB are available",
-            gibibytes(needed_bytes),
-            gibibytes(bytes)
-        )),
-        _ => Ok(()),
+    let capacity = crate::memory_capacity_bytes() as u64;
+    if needed_bytes <= capacity {
+        return Ok(());
     }
-}
-
-/// What Linux has available, or what a container allows if that is less.
-fn memory_bytes() -> Option<u64> {
-    let number_after = |path: &str, prefix: &str| -> Option<u64> {
-        let text = fs::read_to_string(path).ok()?;
-        text.lines().find_map(|line| line.strip_prefix(prefix))?.split_whitespace().next()?.parse().ok()
-    };
-    let available = number_after("/proc/meminfo", "MemAvailable:").map(|kibibytes| kibibytes << 10);
-    available.into_iter().chain(number_after("/sys/fs/cgroup/memory.max", "")).min()
+    let [needed, capacity] = [needed_bytes, capacity].map(|bytes| bytes as f64 / f64::from(1 << 30));
+    Err(format!("this graph needs about {needed:.1} GiB of memory, but only {capacity:.1} GiB are available"))
 }

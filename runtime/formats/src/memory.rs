@@ -7,7 +7,7 @@ use std::path::Path;
 const ASSUMED_BYTES: u64 = 8 << 30;
 
 /// The machine's memory, or the tightest control group limit if that is lower.
-pub(crate) fn capacity_bytes() -> usize {
+pub fn memory_capacity_bytes() -> usize {
     usize::try_from(capacity(|path| fs::read_to_string(path).ok())).unwrap_or(usize::MAX)
 }
 
