@@ -125,8 +125,9 @@ impl Generator<'_> {
             3 => ([until, repeat, emit], true),
             _ => ([emit, until, repeat], true),
         };
-        // A leading modulator would attach itself to a loop just before this one.
-        if may_skip && chain.steps.last().is_some_and(|last| last.contains("repeat(")) {
+        // A leading modulator would attach itself to a loop just before this one, even across a label.
+        let previous = chain.steps.iter().rfind(|step| !step.starts_with("as("));
+        if may_skip && previous.is_some_and(|last| last.contains("repeat(")) {
             chain.keep("identity()");
         }
         let step = parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(".");

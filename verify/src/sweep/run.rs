@@ -15,7 +15,7 @@ use crate::reference::{self, Graph, Refusal};
 use crate::{Expected, Violation};
 
 /// The name under which a query is reported that cannot be parsed, compiled, or answered by the reference.
-const WELL_FORMED: &str = "well-formed";
+pub(super) const WELL_FORMED: &str = "well-formed";
 
 const BUDGET_ROWS: u64 = 10_000;
 /// Without its strategies, and with batches of one row, the machine may send a letter for every traverser.

@@ -3,6 +3,7 @@
 mod simpler;
 mod steps;
 
+use super::run::WELL_FORMED;
 use super::{Case, Order, Outcome};
 
 /// The effort that is allowed, in steps of simulation.
@@ -13,14 +14,17 @@ const START_STEPS: u64 = 100;
 const SCHEDULES_TRIED: u64 = 6;
 
 /// A case that breaks the same invariant as `case`, and that no one simplification improves, or the best that was found
-/// within a fixed effort. A case that passes comes back as it is.
+/// within a fixed effort. A case that passes, or is ill-formed, comes back as it is.
 pub fn shrink(case: &Case) -> Case {
     shrink_while(case, &Case::run)
 }
 
 fn shrink_while(case: &Case, run: &dyn Fn(&Case) -> Outcome) -> Case {
     let outcome = run(case);
-    let Some(violation) = &outcome.violation else { return case.clone() };
+    // Any query can be cut down to one that is ill-formed for some other reason.
+    let Some(violation) = outcome.violation.as_ref().filter(|violation| violation.invariant != WELL_FORMED) else {
+        return case.clone();
+    };
     let mut shrinker = Shrinker { invariant: violation.invariant, best: case.clone(), outcome, run, spent: 0 };
     // A tenth of the effort is kept for the schedule.
     while shrinker.simplify(BUDGET_STEPS / 10 * 9) {}
