@@ -36,7 +36,8 @@ struct Options {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["seeds", "exhaustive"])]
     trace: Option<PathBuf>,
     /// Start no seed after this long, such as 30s or 10m
-    #[arg(long = "for", value_name = "TIME", conflicts_with_all = ["seed", "exhaustive"], value_parser = humantime::parse_duration)]
+    #[arg(long = "for", value_name = "TIME", conflicts_with_all = ["seed", "exhaustive"])]
+    #[arg(value_parser = humantime::parse_duration)]
     time_limit: Option<Duration>,
     /// End the sweep with the lowest seed that fails
     #[arg(long)]

@@ -38,7 +38,7 @@ pub fn query(tape: &mut Tape, dataset: &Dataset) -> String {
     format!("g.{}{}", if has_sack { "withSack(1)." } else { "" }, chain.steps.join("."))
 }
 
-/// As [`query`], but one of the k-hop loops, joins, nested scopes and streams in which a protocol's faults show soonest.
+/// As [`query`], but one of the k-hop loops, joins, nested scopes and streams that show a protocol's faults soonest.
 pub fn protocol_query(tape: &mut Tape, dataset: &Dataset) -> String {
     format!("g.{}", Generator::new(tape, dataset, false).protocol_query().steps.join("."))
 }
