@@ -19,7 +19,7 @@ pub(crate) enum Reach {
 /// Runs `model` in every interleaving within `reach`.
 pub(crate) fn explore(reach: Reach, model: impl Fn() + Send + Sync + 'static) {
     let mut builder = loom::model::Builder::new();
-    builder.max_branches = MAX_BRANCHES;
+    (builder.max_branches, builder.max_permutations, builder.max_duration) = (MAX_BRANCHES, None, None);
     builder.preemption_bound = match reach {
         Reach::Exhaustive => None,
         Reach::Preemptions(bound) => builder.preemption_bound.or(Some(bound)),
