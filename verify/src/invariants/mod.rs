@@ -7,10 +7,12 @@ mod dedup;
 mod distance;
 mod early_end;
 mod error;
+mod failure;
 mod join;
 mod late_end;
 mod leftover;
 mod locality;
+mod phase;
 mod scene;
 mod weight;
 
@@ -81,6 +83,8 @@ impl<'a> Checker<'a> {
             Box::new(weight::WeightConserved::default()),
             Box::new(early_end::NoEarlyEnd::default()),
             Box::new(late_end::NoLateEnd::default()),
+            Box::new(phase::PhasesApart::default()),
+            Box::new(failure::FailureKnown::default()),
             Box::new(dedup::DedupOnce::default()),
             Box::new(distance::TrueDistances::default()),
             Box::new(join::PairsOnce::default()),
