@@ -28,11 +28,8 @@ impl Invariant for FailureKnown {
         match *observation {
             Observation::Aborted(run) => drop(self.aborted.insert((run, here))),
             Observation::Sent(ref letter) if letter.kind == LetterKind::Report => {
-                let scope = letter
-                    .weight
-                    .filter(|_| self.aborted.contains(&(letter.run, here)));
-                self.incomplete
-                    .extend(scope.map(|(scope, _)| ((letter.run, scope), here)));
+                let scope = letter.weight.filter(|_| self.aborted.contains(&(letter.run, here)));
+                self.incomplete.extend(scope.map(|(scope, _)| ((letter.run, scope), here)));
             }
             Observation::Quiet { run, scope, .. } if !scene.is_damaged(run) => {
                 let Some(quitter) = self.incomplete.get(&(run, scope)) else {

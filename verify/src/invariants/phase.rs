@@ -28,15 +28,8 @@ impl Invariant for PhasesApart {
     }
 
     fn after_step(&mut self, _: &Simulation, scene: &Scene<'_>) -> Verdict {
-        for (here, run, scope, phase) in self
-            .arrivals
-            .drain(..)
-            .filter(|&(_, run, ..)| !scene.is_damaged(run))
-        {
-            for (_, share) in scene
-                .shares(run, scope)
-                .filter(|&(partition, _)| partition == here)
-            {
+        for (here, run, scope, phase) in self.arrivals.drain(..).filter(|&(_, run, ..)| !scene.is_damaged(run)) {
+            for (_, share) in scene.shares(run, scope).filter(|&(partition, _)| partition == here) {
                 require!(
                     share.phase >= phase,
                     "p{here} took rows of phase {phase} of {} while still in phase {}",
