@@ -39,6 +39,6 @@ pub fn suggest<'a>(word: &str, candidates: &[&'a str]) -> Option<&'a str> {
         .filter(|candidate| candidate.len().abs_diff(lower.len()) <= allowed_edits)
         .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), *candidate))
         .filter(|(edits, _)| *edits <= allowed_edits)
-        .min_by_key(|(edits, candidate)| (*edits, std::cmp::Reverse((shared_start(candidate), candidate.len()))))
+        .min_by_key(|(edits, candidate)| (*edits, std::cmp::Reverse(shared_start(candidate))))
         .map(|(_, candidate)| candidate)
 }
