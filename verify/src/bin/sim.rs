@@ -79,7 +79,8 @@ fn start_logging() {
     let Ok(directives) = std::env::var("PSTM_LOG") else { return };
     match directives.parse::<Targets>() {
         Ok(targets) => {
-            let lines = tracing_subscriber::fmt::layer().without_time().with_target(false).with_writer(io::stderr);
+            let lines = tracing_subscriber::fmt::layer().without_time().with_target(false);
+            let lines = lines.with_ansi(false).with_writer(io::stderr);
             tracing_subscriber::registry().with(lines).with(targets).init();
         }
         Err(error) => eprintln!("warning: PSTM_LOG is ignored: {error}"),
